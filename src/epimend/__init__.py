@@ -1,0 +1,1 @@
+"""Outbreak risk for a whole population from contact data on part of it."""

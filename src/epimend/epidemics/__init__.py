@@ -1,0 +1,1 @@
+"""Network to outcomes: disease models, interventions and the compiled engines."""

@@ -1,0 +1,1 @@
+"""Files and data frames in and out, and the public data sets."""

@@ -1,0 +1,1 @@
+"""The immutable data model, its statistics, and units, seeds and errors."""

@@ -1,0 +1,34 @@
+"""Names for the array types in use, and helpers for flat arrays of ragged rows."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Ints = NDArray[np.integer[Any]]
+Floats = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
+
+
+def frozen(values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
+    """A contiguous read-only view of ``values``."""
+    view = np.ascontiguousarray(values, dtype=dtype).view()
+    view.flags.writeable = False
+    return view
+
+
+def offsets_of(counts: Ints) -> Ints:
+    """Where each row starts in a flat array, followed by the total length."""
+    offsets = np.zeros(len(counts) + 1, np.int64)
+    np.cumsum(counts, out=offsets[1:])
+    return offsets
+
+
+def apportion(total: int, weights: ArrayLike) -> Ints:
+    """Split ``total`` in proportion to ``weights``, by largest remainder."""
+    exact = np.asarray(weights, float) * total / np.sum(np.asarray(weights, float))
+    counts = np.floor(exact).astype(np.int64)
+    counts[np.argsort(counts - exact, kind="stable")[: total - counts.sum()]] += 1
+    return counts

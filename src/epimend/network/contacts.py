@@ -1,0 +1,147 @@
+"""The temporal contact network."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .arrays import Floats, Ints, frozen
+from .population import MISSING, Population
+from .provenance import Provenance
+from .schedule import Schedule
+from .timelines import Timelines
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ContactNetwork:
+    """Who met whom, and when. Immutable; get one from ``read_contacts``.
+
+    Link ``k`` joins people ``first[k] < second[k]`` and has timeline ``k``. Links are sorted by
+    their ends. A missing person has no link.
+    """
+
+    population: Population
+    schedule: Schedule
+    first: Ints
+    second: Ints
+    timelines: Timelines
+    provenance: Provenance = field(default_factory=Provenance)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "first", frozen(self.first, np.int32))
+        object.__setattr__(self, "second", frozen(self.second, np.int32))
+
+    @property
+    def n_links(self) -> int:
+        return len(self.first)
+
+    @property
+    def n_contacts(self) -> int:
+        return len(self.timelines.starts)
+
+    @property
+    def weights(self) -> Floats:
+        """Seconds of contact on each link."""
+        return self.timelines.weights * float(self.schedule.resolution)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, ContactNetwork)
+            and (self.population, self.schedule) == (other.population, other.schedule)
+            and np.array_equal(self.first, other.first)
+            and np.array_equal(self.second, other.second)
+            and self.timelines == other.timelines
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"ContactNetwork({self.population!r}, {self.n_links} links, "
+            f"{self.n_contacts} contacts, period {self.schedule.period_text()})"
+        )
+
+
+def pair_keys(one: Ints, other: Ints, people: int) -> Ints:
+    """One integer for each unordered pair, rising in the order that links are stored."""
+    return np.minimum(one, other).astype(np.int64) * people + np.maximum(one, other)
+
+
+def from_contacts(
+    population: Population, schedule: Schedule, one: Ints, other: Ints, starts: Ints, ends: Ints
+) -> ContactNetwork:
+    """A network from contacts between distinct people, in any order and direction, in ticks."""
+    keys, timelines = Timelines.merge(pair_keys(one, other, len(population)), starts, ends)
+    first, second = np.divmod(keys, len(population))
+    return ContactNetwork(population, schedule, first, second, timelines)
+
+
+def with_links(
+    network: ContactNetwork, one: Ints, other: Ints, timelines: Timelines, which: Ints | None = None
+) -> ContactNetwork:
+    """``network`` with only these links, which are distinct pairs in any order and direction.
+
+    Link ``k`` gets timeline ``which[k]``, or timeline ``k`` without ``which``.
+    """
+    order = np.argsort(pair_keys(one, other, len(network.population)))
+    return replace(
+        network,
+        first=np.minimum(one, other)[order],
+        second=np.maximum(one, other)[order],
+        timelines=timelines.take(order if which is None else which[order]),
+    )
+
+
+def hiding(network: ContactNetwork, hidden: np.ndarray) -> ContactNetwork:
+    """``network`` as it would have been recorded had the people in a mask worn no sensor."""
+    kept = np.flatnonzero(~(hidden[network.first] | hidden[network.second]))
+    return replace(
+        network,
+        population=network.population.with_status(hidden, MISSING),
+        first=network.first[kept],
+        second=network.second[kept],
+        timelines=network.timelines.take(kept),
+    )
+
+
+def without_missing(network: ContactNetwork) -> ContactNetwork:
+    """The network of the people with contacts on record, taken as a whole population."""
+    people = network.population
+    kept = np.flatnonzero(people.present)
+    used, group = np.unique(people.group[kept], return_inverse=True)
+    index = np.cumsum(people.present) - 1
+    population = Population(
+        tuple(people.labels[k] for k in kept),
+        tuple(people.group_names[k] for k in used),
+        group,
+        people.status[kept],
+    )
+    return replace(
+        network, population=population, first=index[network.first], second=index[network.second]
+    )
+
+
+def noting(
+    network: ContactNetwork, notes: Iterable[str] = (), warnings: Iterable[str] = ()
+) -> ContactNetwork:
+    """``network`` with more notes and warnings in its provenance."""
+    return replace(network, provenance=network.provenance.adding(notes, warnings))
+
+
+def sum_by_person(network: ContactNetwork, per_link: np.ndarray | None = None) -> np.ndarray:
+    """Each person's total of a quantity over their links; their degree without ``per_link``."""
+    size = len(network.population)
+    return np.bincount(network.first, per_link, size) + np.bincount(network.second, per_link, size)
+
+
+def fingerprint(network: ContactNetwork) -> str:
+    """A SHA-256 of everything in the network that a result can depend on."""
+    people, clock, lines = network.population, network.schedule, network.timelines
+    header = (people.labels, people.group_names, clock.resolution, clock.span, clock.period)
+    digest = hashlib.sha256(repr((*header, network.n_links, len(clock.starts))).encode())
+    for array in (people.group, people.status, clock.starts, clock.ends):
+        digest.update(array.data)
+    for array in (network.first, network.second, lines.offsets, lines.starts, lines.ends):
+        digest.update(array.data)
+    return digest.hexdigest()

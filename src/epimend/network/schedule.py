@@ -1,0 +1,113 @@
+"""When contacts can occur: the time grid, the activity windows and the period."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Ints, frozen, offsets_of
+from .errors import InputError
+from .units import DAY, HOUR, WEEK, Duration, format_duration, parse_duration
+
+BREAK_SECONDS = 4 * HOUR
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Schedule:
+    """The recording's clock. Times are whole *ticks* of ``resolution`` seconds after ``origin``.
+
+    The recording covers ticks ``[0, span)`` and repeats every ``period`` seconds, or never if that
+    is None. Window ``k`` is ``[starts[k], ends[k])``. An observed contact can lie outside windows
+    that the user gave. ``origin`` is in the input's own seconds, which are Unix seconds if
+    ``dated``. ``inferred`` says that the windows came from silences in the data.
+    """
+
+    origin: float
+    resolution: float
+    span: int
+    starts: Ints
+    ends: Ints
+    period: float | None
+    dated: bool = False
+    inferred: bool = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "starts", frozen(self.starts, np.int64))
+        object.__setattr__(self, "ends", frozen(self.ends, np.int64))
+
+    @property
+    def span_seconds(self) -> float:
+        return self.span * self.resolution
+
+    @property
+    def active_offsets(self) -> Ints:
+        """Where each window starts on the active clock, followed by the total active ticks."""
+        return offsets_of(self.ends - self.starts)
+
+    def window_of(self, ticks: Ints) -> Ints:
+        """The last window that starts at or before each tick (the first, for earlier ticks)."""
+        return np.maximum(np.searchsorted(self.starts, ticks, side="right") - 1, 0)
+
+    def to_active(self, ticks: Ints) -> Ints:
+        """Ticks on the active clock, which stands still during breaks."""
+        window = self.window_of(ticks)
+        inside = np.clip(ticks, self.starts[window], self.ends[window]) - self.starts[window]
+        return self.active_offsets[window] + inside
+
+    def period_text(self) -> str:
+        """The period, in a phrase for reports."""
+        recording = f"the {format_duration(self.span_seconds)} recording"
+        if self.period is None:
+            return f"none: transmission stops at the end of {recording}"
+        return f"{format_duration(self.period)}: {recording} repeats at that interval"
+
+    def windows_text(self) -> str:
+        """The activity windows, in a phrase for reports."""
+        count = len(self.starts)
+        active = format_duration(int(self.active_offsets[-1]) * self.resolution)
+        source = (
+            f"inferred from silences of {format_duration(BREAK_SECONDS)} or more"
+            if self.inferred
+            else "as given"
+        )
+        return f"{count} activity window{'s' * (count != 1)}, {active} in all, {source}"
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Schedule)
+            and (self.origin, self.resolution, self.span, self.period)
+            == (other.origin, other.resolution, other.span, other.period)
+            and np.array_equal(self.starts, other.starts)
+            and np.array_equal(self.ends, other.ends)
+        )
+
+    def __repr__(self) -> str:
+        return f"Schedule({self.windows_text()}; period {self.period_text()})"
+
+
+def infer_windows(starts: Ints, ends: Ints, resolution: float) -> tuple[Ints, Ints]:
+    """The activity windows of some contacts: whatever lies between long silences."""
+    opened, closed = np.sort(starts), np.sort(ends)
+    breaks = np.flatnonzero((opened[1:] - closed[:-1]) * resolution >= BREAK_SECONDS)
+    return opened[np.append(0, breaks + 1)], closed[np.append(breaks, -1)]
+
+
+def resolve_period(period: Duration | None, span_seconds: float) -> float | None:
+    """Seconds after which a recording repeats: ``days``, ``weeks``, ``span``, ``none`` or given."""
+    rule = period.strip().lower() if isinstance(period, str) else period
+    if rule is None or rule == "none":
+        return None
+    if rule == "span":
+        return span_seconds
+    if rule in ("days", "weeks"):
+        unit = DAY if rule == "days" else WEEK
+        return max(1, math.ceil(span_seconds / unit - 1e-12)) * unit
+    seconds = parse_duration(rule, "the period (days, weeks, span, none or a duration)")
+    if seconds < span_seconds * (1 - 1e-12):
+        raise InputError(
+            f"the period of {format_duration(seconds)} is shorter than the recording, which spans "
+            f"{format_duration(span_seconds)}; give a longer one, or days, weeks, span or none"
+        )
+    return seconds

@@ -1,0 +1,94 @@
+"""Rates and durations. Text carries a unit; a Python number means seconds, or per second."""
+
+from __future__ import annotations
+
+import math
+import re
+from datetime import timedelta
+from numbers import Real
+
+from .errors import InputError
+
+Duration = float | str | timedelta
+Rate = float | str
+
+MINUTE = 60.0
+HOUR = 3600.0
+DAY = 86400.0
+WEEK = 7 * DAY
+
+_SECONDS = {
+    name: seconds
+    for names, seconds in [
+        ("ms millisecond milliseconds", 1e-3),
+        ("s sec secs second seconds", 1.0),
+        ("min mins minute minutes", MINUTE),
+        ("h hr hrs hour hours", HOUR),
+        ("d day days", DAY),
+        ("w wk week weeks", WEEK),
+    ]
+    for name in names.split()
+}
+_NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)"
+
+
+def _split(text: str, joint: str, what: str, example: str) -> tuple[float, float]:
+    """The number in ``text`` and the length of its unit in seconds."""
+    match = re.fullmatch(rf"{_NUMBER}\s*(?:{joint}\s*([a-z]+))?", text.strip().lower())
+    if match is None:
+        raise InputError(f"cannot read {what} {text!r}; write it like {example}")
+    number, unit = match.groups()
+    if unit not in _SECONDS:
+        fault = "has no unit" if unit is None else "has an unknown unit"
+        raise InputError(
+            f"{what} {text!r} {fault}; write it like {example} (units: ms, s, min, h, d, w)"
+        )
+    return float(number), _SECONDS[unit]
+
+
+def _checked(number: object, given: object, what: str, zero: bool) -> float:
+    if isinstance(number, bool) or not isinstance(number, Real) or not math.isfinite(number):
+        raise InputError(f"{what} must be a finite number, not {given!r}")
+    if number < 0:
+        raise InputError(f"{what} cannot be negative, but is {given!r}")
+    if number == 0 and not zero:
+        raise InputError(f"{what} must be above zero, but is {given!r}")
+    return float(number)
+
+
+def parse_duration(value: Duration, what: str = "duration", *, zero: bool = False) -> float:
+    """A duration in seconds.
+
+    >>> parse_duration("1.5h")
+    5400.0
+    """
+    seconds = value.total_seconds() if isinstance(value, timedelta) else value
+    if isinstance(seconds, str):
+        number, unit = _split(seconds, "", what, "20s, 5min or 3d")
+        seconds = number * unit
+    return _checked(seconds, value, what, zero)
+
+
+def parse_rate(value: Rate, what: str = "rate", *, zero: bool = True) -> float:
+    """A rate per second.
+
+    >>> parse_rate("3/min")
+    0.05
+    """
+    rate = value
+    if isinstance(rate, str):
+        number, unit = _split(rate, "/", what, "0.0004/s or 0.3/d")
+        rate = number / unit
+    return _checked(rate, value, what, zero)
+
+
+def format_duration(seconds: float) -> str:
+    """A duration for people to read, in the largest unit that fits.
+
+    >>> format_duration(129600)
+    '1.5 d'
+    """
+    for unit, size in (("d", DAY), ("h", HOUR), ("min", MINUTE)):
+        if seconds >= size:
+            return f"{seconds / size:.4g} {unit}"
+    return f"{seconds:.4g} s"

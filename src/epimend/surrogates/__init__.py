@@ -1,0 +1,1 @@
+"""Network to network: resampling, reconstruction, shuffling, synthetic populations."""
