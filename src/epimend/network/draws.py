@@ -1,0 +1,89 @@
+"""Random numbers inside kernels: SplitMix64 (Steele, Lea and Flood 2014) and a ziggurat.
+
+The state is one counter, so starting a stream for each run, or each person, costs nothing.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .accelerate import inline
+from .arrays import Floats, Ints
+
+_STRIDE = np.uint64(0x9E3779B97F4A7C15)
+_LAYERS = 256
+_TAIL_START = 7.69711747013104972
+_LAYER_AREA = 0.0039496598225815571993
+_UNIT = 2.0**-53
+
+
+def _ziggurat() -> tuple[Floats, Floats]:
+    """Right edges and lower heights of equal-area layers under exp(-x) (Marsaglia, Tsang 2000)."""
+    edges = [_LAYER_AREA * math.exp(_TAIL_START), _TAIL_START]
+    while len(edges) < _LAYERS:
+        edges.append(-math.log(math.exp(-edges[-1]) + _LAYER_AREA / edges[-1]))
+    right = np.array([*edges, 0.0])
+    return right, np.exp(-right)
+
+
+_EDGE, _HEIGHT = _ziggurat()
+
+
+def new_state(rng: np.random.Generator) -> Ints:
+    """A generator state to pass into a kernel."""
+    return rng.integers(0, 2**64, 1, np.uint64)
+
+
+@inline
+def _scramble(word: np.uint64) -> np.uint64:
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+@inline
+def substream(key: np.uint64, index: int) -> np.uint64:
+    """The starting state of stream ``index`` under ``key``."""
+    return _scramble(_scramble(np.uint64(key) + np.uint64(index + 1) * _STRIDE))
+
+
+@inline
+def _word(state: Ints) -> np.uint64:
+    state[0] += _STRIDE
+    return _scramble(state[0])
+
+
+@inline
+def uniform(state: Ints) -> float:
+    """Uniform on [0, 1)."""
+    return float(np.int64(_word(state) >> np.uint64(11))) * _UNIT
+
+
+@inline
+def below(state: Ints, bound: int) -> int:
+    """A whole number from 0 to ``bound`` - 1."""
+    return int(uniform(state) * bound)
+
+
+@inline
+def exponential(state: Ints) -> float:
+    """Exponential with mean 1."""
+    passed = 0.0
+    while True:
+        word = _word(state)
+        layer = np.int64(word & np.uint64(_LAYERS - 1))
+        x = float(np.int64(word >> np.uint64(11))) * _UNIT * _EDGE[layer]
+        if x < _EDGE[layer + 1]:
+            return passed + x
+        if layer == 0:
+            passed += _TAIL_START
+        elif _HEIGHT[layer] + uniform(state) * (_HEIGHT[layer + 1] - _HEIGHT[layer]) < math.exp(-x):
+            return passed + x
+
+
+@inline
+def normal(state: Ints) -> float:
+    """Standard normal, by the Box-Muller transform."""
+    return math.sqrt(2.0 * exponential(state)) * math.cos(2.0 * math.pi * uniform(state))
