@@ -1,0 +1,81 @@
+"""Null models: the same network with some of its correlations destroyed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..network.arrays import offsets_of
+from ..network.contacts import ContactNetwork, noting, pair_keys, with_links
+from ..network.errors import InputError, ReconstructionError, check_choice
+from ..network.measures import links_among
+from ..network.seeds import resolve_seed, stream
+from .timeline_builders import Alternating, subsets
+
+SHUFFLES = {
+    "link": "keeps the links and the set of timelines; deals the timelines out afresh",
+    "time": "keeps the links; draws new timelines from the observed timing",
+    "cm": "keeps the timelines of each pair of groups; moves them to random pairs of people",
+    "cm-time": "keeps the number of links of each pair of groups; draws new links and timelines",
+}
+
+
+def shuffle(network: ContactNetwork, *, kind: str, seed: int | None = None) -> ContactNetwork:
+    """A shuffled copy, with the same people, schedule and period.
+
+    - "link" keeps the links and the set of timelines, and so the activity timeline.
+    - "time" keeps the links. Their timelines, and so their weights, are drawn as in method WT.
+    - "cm" keeps the timelines within each group and each pair of groups, and so both contact
+      matrices and the activity timeline.
+    - "cm-time" is "cm" and then "time": it keeps the link-density matrix.
+    """
+    check_choice(kind, SHUFFLES, "kind of shuffle")
+    seed = resolve_seed(seed)
+    rng = stream(seed, "shuffle")
+    if network.n_links:
+        for step in kind.split("-"):
+            network = {"link": _deal, "time": _retime, "cm": _rewire}[step](network, rng)
+    return noting(network, [f"The network was {kind}-shuffled (seed {seed})."])
+
+
+def _deal(network: ContactNetwork, rng: np.random.Generator) -> ContactNetwork:
+    return replace(network, timelines=network.timelines.take(rng.permutation(network.n_links)))
+
+
+def _retime(network: ContactNetwork, rng: np.random.Generator) -> ContactNetwork:
+    builder = Alternating.observed_timing(network, links_among(network, "all"))
+    try:
+        return replace(network, timelines=builder.build(network.n_links, rng))
+    except ReconstructionError:
+        cause = (
+            "no pair met twice within one activity window"
+            if builder.lacks_gaps
+            else "its timelines do not fit into the active hours"
+        )
+        raise InputError(
+            f"cannot shuffle this network in time: {cause}; "
+            "give wider --active-hours, or use the link or cm shuffle"
+        ) from None
+
+
+def _rewire(network: ContactNetwork, rng: np.random.Generator) -> ContactNetwork:
+    people = network.population
+    sizes = people.group_sizes(people.present)
+    present = np.flatnonzero(people.present)
+    members = present[np.argsort(people.group[present], kind="stable")]
+    block = pair_keys(people.group[network.first], people.group[network.second], len(sizes))
+    links = rng.permutation(network.n_links)
+    links = links[np.argsort(block[links], kind="stable")]
+    blocks, counts = np.unique(block, return_counts=True)
+    a, b = np.divmod(blocks, len(sizes))
+    pairs = np.where(a == b, sizes[a] * (sizes[a] - 1) // 2, sizes[a] * sizes[b])
+
+    a, b = np.repeat(a, counts), np.repeat(b, counts)
+    other, one = np.divmod(subsets(counts, pairs, rng), sizes[a])
+    # Within a group, pairs are numbered round a ring: by distance, then by first member.
+    other = np.where(a == b, (one + other + 1) % sizes[a], other)
+    start = offsets_of(sizes)
+    return with_links(
+        network, members[start[a] + one], members[start[b] + other], network.timelines, links
+    )
