@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
+Arrays = dict[str, NDArray[Any]]
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
@@ -32,3 +34,8 @@ def apportion(total: int, weights: ArrayLike) -> Ints:
     counts = np.floor(exact).astype(np.int64)
     counts[np.argsort(counts - exact, kind="stable")[: total - counts.sum()]] += 1
     return counts
+
+
+def joined(parts: Sequence[Arrays]) -> Arrays:
+    """Each named array of several results, end to end."""
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
@@ -54,4 +55,16 @@ def check_share(value: Any, what: str) -> float:
     """Return ``value`` if it is a number from 0 to 1."""
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
         raise InputError(f"{what} must be a share from 0 to 1, such as 0.4, not {value!r}")
+    return float(value)
+
+
+def check_number(value: Any, what: str, *, zero: bool = True, given: Any = None) -> float:
+    """Return ``value`` if it is finite and not negative. ``given`` is how the user wrote it."""
+    shown = repr(value if given is None else given)
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{what} must be a finite number, not {shown}")
+    if value < 0:
+        raise InputError(f"{what} cannot be negative, but is {shown}")
+    if value == 0 and not zero:
+        raise InputError(f"{what} must be above zero, but is {shown}")
     return float(value)

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import math
 import re
 from datetime import timedelta
-from numbers import Real
 
-from .errors import InputError
+from .errors import InputError, check_number
 
 Duration = float | str | timedelta
 Rate = float | str
@@ -46,16 +44,6 @@ def _split(text: str, joint: str, what: str, example: str) -> tuple[float, float
     return float(number), _SECONDS[unit]
 
 
-def _checked(number: object, given: object, what: str, zero: bool) -> float:
-    if isinstance(number, bool) or not isinstance(number, Real) or not math.isfinite(number):
-        raise InputError(f"{what} must be a finite number, not {given!r}")
-    if number < 0:
-        raise InputError(f"{what} cannot be negative, but is {given!r}")
-    if number == 0 and not zero:
-        raise InputError(f"{what} must be above zero, but is {given!r}")
-    return float(number)
-
-
 def parse_duration(value: Duration, what: str = "duration", *, zero: bool = False) -> float:
     """A duration in seconds.
 
@@ -66,7 +54,7 @@ def parse_duration(value: Duration, what: str = "duration", *, zero: bool = Fals
     if isinstance(seconds, str):
         number, unit = _split(seconds, "", what, "20s, 5min or 3d")
         seconds = number * unit
-    return _checked(seconds, value, what, zero)
+    return check_number(seconds, what, zero=zero, given=value)
 
 
 def parse_rate(value: Rate, what: str = "rate", *, zero: bool = True) -> float:
@@ -79,7 +67,7 @@ def parse_rate(value: Rate, what: str = "rate", *, zero: bool = True) -> float:
     if isinstance(rate, str):
         number, unit = _split(rate, "/", what, "0.0004/s or 0.3/d")
         rate = number / unit
-    return _checked(rate, value, what, zero)
+    return check_number(rate, what, zero=zero, given=value)
 
 
 def format_duration(seconds: float) -> str:

@@ -1,0 +1,102 @@
+"""Plain SIS, event by event, for many runs over one stretch of time."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...network.accelerate import inline, kernel
+from ...network.arrays import Floats, Ints
+from ...network.draws import exponential
+from ..index import PARTNER, Pieces
+from .attempts import locate, next_attempt
+from .polling import stopped
+from .queue import Queue, pop, push, room
+
+
+class States(NamedTuple):
+    """In run ``r`` the infectious are ``infectious[r, :counts[r]]``."""
+
+    infectious: Ints
+    counts: Ints
+
+
+@inline
+def _infect(
+    people: Pieces,
+    person: int,
+    now: float,
+    end: float,
+    mean_gap: float,
+    recovery: Floats,
+    queue: Queue,
+    size: int,
+    state: Ints,
+) -> int:
+    """Queue the attempts that may find their target recovered. Returns -1 if out of room."""
+    piece, lap = locate(people, person, now)
+    into, until = 0.0, min(recovery[person], end)
+    while True:
+        time, piece, into, lap = next_attempt(
+            people, person, piece, into, lap, now, until, mean_gap, state
+        )
+        if time == math.inf:
+            return size
+        partner = people.rows[np.uint64(piece), PARTNER]
+        if time >= recovery[np.uint64(partner)]:
+            if not room(queue, size):
+                return -1
+            size = push(queue, size, time, np.int64(partner))
+
+
+@kernel
+def advance_sis(
+    people: Pieces,
+    beta: float,
+    mu: float,
+    start: float,
+    end: float,
+    before: States,
+    sources: Ints,
+    after: States,
+    queue: Queue,
+    recovery: Floats,
+    state: Ints,
+    flag: Ints,
+) -> bool:
+    """Carry state ``sources[r]`` from ``start`` to ``end`` as run ``r``. False if cut short.
+
+    ``recovery`` is when each person recovers or last did, and negative if never infected.
+    """
+    mean_gap = min(1.0 / beta, 1e300)
+    for run in range(len(sources)):
+        touched, size = after.infectious[run], 0
+        count = initial = before.counts[sources[run]]
+        for k in range(initial):
+            touched[k] = before.infectious[sources[run], k]
+            recovery[touched[k]] = start + exponential(state) / mu
+        while initial or size:
+            if initial:
+                initial -= 1
+                now, person = start, np.int64(touched[initial])
+            else:
+                now, person, size = pop(queue, size)
+                if now < recovery[person]:
+                    continue
+                if recovery[person] < 0:
+                    touched[count] = person
+                    count += 1
+                recovery[person] = now + exponential(state) / mu
+            size = _infect(people, person, now, end, mean_gap, recovery, queue, size, state)
+            if size < 0 or stopped(flag):
+                return False
+        kept = 0
+        for k in range(count):
+            person = touched[k]
+            touched[kept] = person
+            kept += recovery[person] > end
+            recovery[person] = -1.0
+        after.counts[run] = kept
+    return True

@@ -1,0 +1,232 @@
+"""Disease models."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+from ..network.errors import InputError, check_count, check_number, check_share
+from ..network.units import Duration, Rate, format_duration, parse_duration, parse_rate
+from .distributions import Distribution, as_distribution
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Model:
+    """A disease. Build one of SI, SIR, SIS, SEIR or SIRS; they share these parameters.
+
+    Rates and durations are text with a unit, or numbers in seconds. A parameter that does not
+    apply to the model is refused.
+
+    Args:
+        beta: Transmission rate during a contact.
+        r0: In place of ``beta``: mean cases that a random first case causes among susceptibles.
+        mu: Recovery rate, in place of an exponential ``infectious_period``.
+        infectious_period, latent_period, immune_period: A mean, a ``Distribution``, or text such
+            as ``"gamma:3d:1d"``.
+        susceptibility, infectiousness: Factors on ``beta`` by group; 1 for groups not named.
+        asymptomatic: Share of cases that never show symptoms.
+        asymptomatic_infectiousness: Factor on ``beta`` for those cases.
+        first_cases: How many people are infected at the start; 1 by default.
+        first_group: The group that first cases are drawn from.
+        first_ids: The first cases themselves.
+        duration: When each run is stopped.
+    """
+
+    stages: ClassVar[tuple[str, ...]] = ()
+    reinfects: ClassVar[bool] = False
+
+    beta: float | None
+    r0: float | None
+    infectious_period: Distribution | None
+    latent_period: Distribution | None
+    immune_period: Distribution | None
+    susceptibility: Mapping[str, float]
+    infectiousness: Mapping[str, float]
+    asymptomatic: float
+    asymptomatic_infectiousness: float
+    first_cases: int
+    first_group: str | None
+    first_ids: tuple[str, ...]
+    duration: float | None
+
+    def __init__(
+        self,
+        beta: Rate | None = None,
+        mu: Rate | None = None,
+        *,
+        r0: float | None = None,
+        infectious_period: Distribution | Duration | None = None,
+        latent_period: Distribution | Duration | None = None,
+        immune_period: Distribution | Duration | None = None,
+        susceptibility: Mapping[str, float] | None = None,
+        infectiousness: Mapping[str, float] | None = None,
+        asymptomatic: float = 0.0,
+        asymptomatic_infectiousness: float = 1.0,
+        first_cases: int | None = None,
+        first_group: str | None = None,
+        first_ids: Sequence[str | int] = (),
+        duration: Duration | None = None,
+    ) -> None:
+        if (beta is None) == (r0 is None):
+            raise InputError("give either --beta (such as 0.0004/s) or --r0 (such as 2.5)")
+        if "infectious_period" not in self.stages:
+            self._refuse(mu=mu, r0=r0)
+        if mu is not None:
+            infectious_period = _from_recovery_rate(mu, infectious_period)
+        if isinstance(first_ids, str | int):
+            first_ids = [first_ids]
+        ids = tuple(dict.fromkeys(str(label) for label in first_ids))
+        if ids and (first_cases is not None or first_group is not None):
+            raise InputError("--first-ids names the first cases; drop --first-cases, --first-group")
+        if asymptomatic_infectiousness != 1 and not asymptomatic:
+            raise InputError("--asymptomatic-infectiousness applies only with --asymptomatic")
+        self.__dict__.update(
+            beta=None if beta is None else parse_rate(beta, "beta"),
+            r0=None if r0 is None else check_number(r0, "r0", zero=False),
+            infectious_period=self._stage("infectious_period", infectious_period),
+            latent_period=self._stage("latent_period", latent_period),
+            immune_period=self._stage("immune_period", immune_period),
+            susceptibility=_factors(susceptibility, "susceptibility"),
+            infectiousness=_factors(infectiousness, "infectiousness"),
+            asymptomatic=check_share(asymptomatic, "the asymptomatic share"),
+            asymptomatic_infectiousness=check_number(
+                asymptomatic_infectiousness, "asymptomatic infectiousness"
+            ),
+            first_cases=len(ids)
+            or check_count(1 if first_cases is None else first_cases, "first cases"),
+            first_group=None if first_group is None else str(first_group),
+            first_ids=ids,
+            duration=None if duration is None else parse_duration(duration, "the duration"),
+        )
+
+    def _refuse(self, **given: object) -> None:
+        for name, value in given.items():
+            if value is not None:
+                flag = name.replace("_", "-")
+                raise InputError(f"--{flag} does not apply to the {self.name} model")
+
+    def _stage(self, name: str, value: Distribution | Duration | None) -> Distribution | None:
+        if name not in self.stages:
+            self._refuse(**{name: value})
+            return None
+        if value is None:
+            other = " or --mu (such as 4e-6/s)" * (name == "infectious_period")
+            flag = name.replace("_", "-")
+            raise InputError(f"the {self.name} model needs --{flag} (such as 3d){other}")
+        return as_distribution(value, "the " + name.replace("_", " "))
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+    @property
+    def mu(self) -> float:
+        """The recovery rate per second: one over the mean infectious period."""
+        stage = self.infectious_period
+        return 1 / stage.mean if stage and stage.mean else 0.0
+
+    def __repr__(self) -> str:
+        parts = [f"R0 = {self.r0:g}"] if self.r0 is not None else []
+        parts += [f"beta = {self.beta:.4g}/s"] if self.beta is not None else []
+        parts += [f"{stage.replace('_', ' ')} {getattr(self, stage)}" for stage in self.stages]
+        for name in ("susceptibility", "infectiousness"):
+            if factors := getattr(self, name):
+                parts.append(f"{name} " + ", ".join(f"{g} x{x:g}" for g, x in factors.items()))
+        if self.asymptomatic:
+            relative = self.asymptomatic_infectiousness
+            parts.append(f"{self.asymptomatic:.0%} without symptoms (infectiousness x{relative:g})")
+        if self.duration is not None:
+            parts.append(f"stopped after {format_duration(self.duration)}")
+        return f"{self.name}: {'; '.join(parts)}"
+
+
+class SI(Model):
+    """Nobody recovers. Runs last one period unless ``duration`` is given. See ``Model``."""
+
+
+class SIR(Model):
+    """Recovery gives lasting immunity. See ``Model`` for the parameters.
+
+    >>> SIR(beta="0.0004/s", infectious_period="3d")
+    SIR: beta = 0.0004/s; infectious period 3 d (exponential)
+    """
+
+    stages = ("infectious_period",)
+
+
+class SEIR(Model):
+    """SIR with a latent period, in which the infected do not transmit. See ``Model``."""
+
+    stages = ("latent_period", "infectious_period")
+
+
+class SIS(Model):
+    """Recovery gives no immunity. Without ``duration``, gives the endemic level. See ``Model``."""
+
+    stages = ("infectious_period",)
+    reinfects = True
+
+
+class SIRS(Model):
+    """Immunity ends after ``immune_period``. See ``Model``."""
+
+    stages = ("infectious_period", "immune_period")
+    reinfects = True
+
+
+MODELS: dict[str, type[Model]] = {kind.__name__.lower(): kind for kind in (SIR, SIS, SI, SEIR, SIRS)}
+
+
+def _from_recovery_rate(mu: Rate, infectious_period: object) -> Distribution:
+    if infectious_period is not None:
+        raise InputError("--mu and --infectious-period say the same thing; give only one")
+    rate = parse_rate(mu, "mu")
+    if rate == 0:
+        raise InputError("mu must be above zero; for a disease with no recovery use the SI model")
+    return Distribution("exponential", 1 / rate)
+
+
+def _factors(by_group: Mapping[str, float] | None, what: str) -> dict[str, float]:
+    if by_group is not None and not isinstance(by_group, Mapping):
+        raise InputError(f"{what} must give a factor for each group, such as {{'A': 0.5}}")
+    return {str(g): check_number(x, f"{what} of {g}") for g, x in (by_group or {}).items()}
+
+
+def check_model(model: object) -> Model:
+    """Return ``model`` if it is one of the five."""
+    if not isinstance(model, tuple(MODELS.values())):
+        raise InputError(f"the model must be SI, SIR, SIS, SEIR or SIRS, not {model!r}")
+    return model
+
+
+def changed(model: Model, **values: Any) -> Model:
+    """A copy with some already checked fields replaced."""
+    other = copy.copy(model)
+    other.__dict__.update(values)
+    return other
+
+
+def is_plain(model: Model) -> bool:
+    """Whether this is the paper's SIR or SIS: exponential recovery, and everyone alike."""
+    return (
+        isinstance(model, SIR | SIS)
+        and model.infectious_period is not None
+        and model.infectious_period.kind == "exponential"
+        and not (model.susceptibility or model.infectiousness)
+        and model.asymptomatic_infectiousness == 1
+        and model.duration is None
+    )
+
+
+def is_endemic(model: Model) -> bool:
+    """Whether the answer is the quasi-stationary prevalence rather than outbreak sizes."""
+    return isinstance(model, SIS) and is_plain(model)
+
+
+def model_parameters(model: Model) -> dict[str, Any]:
+    """The model for a saved result, in seconds."""
+    values = {field.name: getattr(model, field.name) for field in fields(model)}
+    plain = {k: vars(v) if isinstance(v, Distribution) else v for k, v in values.items()}
+    return {"name": model.name.lower(), "mu": model.mu, **plain, "first_ids": [*model.first_ids]}
