@@ -46,7 +46,7 @@ _ACTIVITY_SPREAD = 0.7
 _CIRCLE_SIZE = 5
 _NEIGHBOURING_GROUPS = 3
 # Contacts left for each meeting drawn, after absences and the merging of overlaps.
-_CONTACTS_PER_MEETING = 1.62
+_CONTACTS_PER_MEETING = 1.72
 
 
 class _Reach(NamedTuple):
@@ -75,7 +75,7 @@ def synthetic_school(
     names = [
         f"{k // _NEIGHBOURING_GROUPS + 1}{'ABC'[k % _NEIGHBOURING_GROUPS]}" for k in range(classes)
     ]
-    return _generate("school", people, names, 200 * people, 7.0, period, seed)
+    return _generate("school", people, names, 210 * people, 6.5, period, seed)
 
 
 def synthetic_town(
