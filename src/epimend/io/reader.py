@@ -1,55 +1,205 @@
-"""Read contacts and rosters."""
+"""Read contacts and a roster into a network."""
 
 from __future__ import annotations
 
-import gzip
-import hashlib
-import zipfile
-from pathlib import Path
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
+from ..network.contacts import ContactNetwork
+from ..network.errors import InputError, check_choice
+from ..network.provenance import warn_caller
+from ..network.schedule import resolve_period
+from ..network.units import Duration, format_duration
+from . import matching
+from .assembly import assemble
+from .columns import CONTACTS, contact_roles
+from .dates import find_date_order
+from .hours import parse_hours
+from .labels import loose, tidied
+from .ledger import Ledger
+from .names import CONTACT_NAMES, ROSTER_NAMES, parse_columns, plain
+from .options import (
+    Columns,
+    Options,
+    check_encoding,
+    parse_date_order,
+    parse_decimal,
+    parse_ids,
+    parse_resolution,
+    parse_unit,
+    parse_zone,
+)
+from .people import build_population
+from .record import Record
+from .roster import Roster, read_roster
+from .rows import Rows, read_rows
+from .sources import open_table
+from .spelling import csv_spelling, unspelled
+from .strays import handle_strays
+from .table import Table
+from .times import Clock
+from .where import parse_where
 
-from ..network.contacts import ContactNetwork, from_contacts
-from ..network.population import MISSING, PARTICIPANT, Population
-from ..network.provenance import Provenance
-from ..network.schedule import Schedule, infer_windows, resolve_period
 
+def read_contacts(
+    source: Any,
+    *,
+    roster: Any = None,
+    columns: Columns | None = None,
+    time_unit: Duration | None = None,
+    resolution: Duration | None = None,
+    active_hours: str | Sequence[str] | None = None,
+    period: Duration | None = None,
+    where: str | Sequence[str] | None = None,
+    ignore_ids: str | int | Iterable[str | int] | None = (),
+    date_order: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    roster_columns: Columns | None = None,
+    roster_sheet: str | int | None = None,
+    duration_unit: Duration | None = None,
+    timezone: str | None = None,
+    decimal: str | None = None,
+    ends: str | None = None,
+    strays: str | None = None,
+) -> ContactNetwork:
+    """Read who met whom and when. What is ambiguous is refused, and every guess is noted.
 
-def _rows(path: Path) -> list[list[str]]:
-    data = path.read_bytes()
-    if path.suffix == ".zip":
-        with zipfile.ZipFile(path) as archive:
-            data = archive.read(archive.namelist()[0])
-    elif path.suffix == ".gz":
-        data = gzip.decompress(data)
-    return [line.split() for line in data.decode().splitlines() if line.strip()]
+    Args:
+        source: A path, ``"-"`` for standard input, a pandas or polars frame, or a list of those.
+        roster: A path or frame that lists everyone: ``id``, optionally ``group`` and
+            ``participated``.
+        columns: Roles by position, ``"t,i,j"``, or by name, ``"time=When,i=A,j=B"``.
+        time_unit: What 1 means in a column of times, such as ``"5min"`` or ``"ms"``.
+        resolution: The length of contact that one time stamp stands for, such as ``"20s"``.
+        active_hours: When contacts can occur, such as ``"08:00-12:00,13:00-18:00"``.
+        period: After how long the recording repeats: ``"days"``, ``"weeks"``, ``"span"``,
+            ``"none"`` or a duration. By default what a written file records, or else ``"days"``.
+        where: Keep the rows that meet a condition, such as ``"distance_m<=2"``.
+        ignore_ids: Ids that stand for nobody, such as ``"-1,-2"``.
+        date_order: ``"day-first"`` or ``"month-first"``.
+        encoding: The encoding of files that are not Unicode, such as ``"cp1251"``.
+        sheet: The workbook's sheet of contacts, by name or by position from 1.
+        roster_columns: As ``columns``, for the roster: ``"id,group"`` or ``"group=Ward"``.
+        roster_sheet: As ``sheet``, for the roster.
+        duration_unit: What 1 means in a column of durations, if not ``time_unit``.
+        timezone: The zone of ``active_hours`` and of date-times that name none.
+        decimal: The decimal mark, ``"point"`` or ``"comma"``.
+        ends: ``"inclusive"`` if start and end are a contact's first and last stamps, else
+            ``"exclusive"``.
+        strays: For a few times far from all others: ``"refuse"`` (default), ``"drop"``, ``"keep"``.
+    """
+    options = Options(
+        time_unit=parse_unit(time_unit, "--time-unit"),
+        duration_unit=parse_unit(duration_unit, "--duration-unit"),
+        resolution=parse_resolution(resolution),
+        ignore_ids=parse_ids(ignore_ids),
+        date_order=parse_date_order(date_order),
+        decimal=parse_decimal(decimal),
+        zone=parse_zone(timezone),
+        ends=ends and check_choice(ends, ("exclusive", "inclusive"), "--ends"),
+        strays=check_choice(strays or "refuse", ("refuse", "drop", "keep"), "--strays"),
+    )
+    given = parse_columns(columns, CONTACT_NAMES, "--columns")
+    roster_given = parse_columns(roster_columns, ROSTER_NAMES, "--roster-columns")
+    hours, conditions = parse_hours(active_hours), parse_where(where)
+    encoding = check_encoding(encoding)
+    resolve_period(period, 0.0)
+    sources = list(source) if isinstance(source, (list, tuple)) else [source]
+    if not sources:
+        raise InputError("no contacts were given: name at least one file")
+    if sum(isinstance(one, str) and one == "-" for one in (*sources, roster)) > 1:
+        raise InputError("standard input (-) can be read only once; give the rest as files")
 
+    ledger = Ledger()
+    tables = [
+        open_table(
+            one, CONTACTS, ledger, encoding=encoding, sheet=sheet, time_unit=options.time_unit
+        )
+        for one in sources
+    ]
+    record = _record_of(tables, options, ledger)
+    laid_out = [(table, contact_roles(table, {} if record else given, ledger)) for table in tables]
+    moments = [
+        (table, roles[role])
+        for table, roles in laid_out
+        for role in ("time", "start", "end", "date")
+        if role in roles
+    ]
+    clock = Clock(options, options.date_order or find_date_order(moments))
+    rows = read_rows(laid_out, conditions, clock, ledger)
+    names = ", ".join(table.name for table in tables)
+    marked = any("surrogate" in map(plain, table.header or ()) for table in tables)
+    del tables, laid_out, moments  # They hold the files' text.
 
-def read_contacts(source: Any, *, roster: Any = None, period: Any = None) -> ContactNetwork:
-    """Read a SocioPatterns ``t i j`` file, with or without group columns, and its roster."""
-    rows = _rows(Path(source))
-    groups = {r[k]: r[k + 2] if len(r) == 5 else "all" for r in rows for k in (1, 2)}
-    seen = set(groups)
+    if record:
+        rows.relabel([*unspelled(rows.labels, record.population.labels)])
+    else:
+        matching.tidy_labels(rows, ledger)
+    matching.drop_ignored(rows, options.ignore_ids, ledger)
+    listing = None
     if roster is not None:
-        groups |= {r[0]: r[1] for r in _rows(Path(roster))}
-    status = [PARTICIPANT if label in seen else MISSING for label in groups]
-    population, _ = Population.of(list(groups), list(groups.values()), status)
-    index = {label: k for k, label in enumerate(population.labels)}
-    t, one, other = np.array([(int(r[0]), index[r[1]], index[r[2]]) for r in rows]).T
-    step = int(np.gcd.reduce(t - t.min()))
-    starts = (t - t.min()) // step
-    span = int(starts.max()) + 1
-    schedule = Schedule(
-        float(t.min() - step),
-        float(step),
-        span,
-        *infer_windows(starts, starts + 1, step),
-        resolve_period(period or "days", span * step),
+        recorded = record.population.labels if record else ()
+        known = [*rows.labels, *recorded, *map(csv_spelling, recorded)]
+        listing = read_roster(
+            roster, roster_given, known, rows.labels, ledger, encoding=encoding, sheet=roster_sheet
+        )
+    _settle_labels(rows, listing, record, options, ledger)
+    rows.drop(rows.one == rows.other, "self-contact", ledger)
+    if not record:
+        if len(rows):
+            handle_strays(rows, options.strays, ledger)
+        if not len(rows):
+            raise InputError(f"{names}: no contact is left. {ledger.provenance().notes[-1]}")
+    population, index = build_population(
+        rows, listing, record.population if record else None, ledger
     )
-    network = from_contacts(population, schedule, one, other, starts, starts + 1)
-    paths = [Path(path) for path in (source, roster) if path is not None]
-    inputs = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in paths}
-    return ContactNetwork(
-        population, schedule, network.first, network.second, network.timelines, Provenance(inputs)
-    )
+    if marked and not record and not population.surrogates.any():
+        ledger.warnings.append(
+            "The contacts have a surrogate column, but no roster says who is a surrogate, so "
+            "everyone counts as a participant."
+        )
+    network = assemble(rows, population, index, record, clock, hours, period, ledger)
+    warn_caller(network.provenance.warnings)
+    return network
+
+
+def _record_of(tables: list[Table], options: Options, ledger: Ledger) -> Record | None:
+    """The record of a file that epimend wrote, if the other inputs and options fit it."""
+    table = next((table for table in tables if table.record), None)
+    if table is None or table.record is None:
+        return None
+    if len(tables) > 1:
+        raise InputError(
+            f"{table.name} was written by epimend and holds a whole study, with its own people "
+            "and schedule; read it alone, or combine the original files"
+        )
+    step = table.record.schedule.resolution
+    if options.time_unit not in (None, 1.0) or options.resolution not in (None, step):
+        raise InputError(
+            f"{table.name} records its times in seconds at a resolution of "
+            f"{format_duration(step)}; leave out --time-unit and --resolution"
+        )
+    ledger.notes += table.record.notes
+    ledger.warnings += table.record.warnings
+    return table.record
+
+
+def _settle_labels(
+    rows: Rows, roster: Roster | None, record: Record | None, options: Options, ledger: Ledger
+) -> None:
+    """Bring the contacts and the roster to one spelling of each person."""
+    if roster is None:
+        if not record:
+            matching.refuse_placeholders(rows, set())
+            matching.warn_of_lookalikes(rows, ledger)
+        return
+    if record:
+        matching.match_record(roster, record.population, ledger)
+        return
+    ignored = {loose(label) for label in options.ignore_ids} - set(map(loose, rows.labels))
+    roster.labels = tidied(roster.labels)
+    kept = [p not in options.ignore_ids and loose(p) not in ignored for p in roster.labels]
+    ledger.count("with an ignored id in the roster", roster.keep(kept))
+    matching.refuse_placeholders(rows, set(roster.labels))
+    matching.match_roster(rows, roster, ledger)

@@ -1,0 +1,70 @@
+"""People's labels: coding them as numbers, and seeing through what spreadsheets do to them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from decimal import Decimal
+
+import numpy as np
+import polars as pl
+
+from ..network.arrays import Ints
+from ..network.limits import check_limit
+
+NO_VALUE = frozenset(["", "na", "n/a", "nan", "null", "none", "<na>", "?", "-", "#n/a", "#ref!"])
+ROUNDED = re.compile(r"\d[.,]\d+[eE]\+\d\d")
+_WHOLE = re.compile(r"(-?[0-9]+)[.,]0{1,2}|([0-9](?:\.[0-9])?e\+[01][0-9])")
+_FRACTION = re.compile(r"-?[0-9]+[.,][0-9]+")
+
+
+class Vocabulary:
+    """Gives each distinct cell a number, chunk after chunk. An empty cell is the label ``""``."""
+
+    def __init__(self) -> None:
+        self._known = pl.Series("label", [], pl.String)
+
+    @property
+    def labels(self) -> list[str]:
+        return self._known.to_list()
+
+    def code(self, cells: pl.Series) -> Ints:
+        text = cells.cast(pl.String).fill_null("")
+        codes = text.cast(pl.Enum(self._known), strict=False)
+        if codes.null_count():
+            new = text.filter(codes.is_null()).unique(maintain_order=True)
+            self._known = pl.concat([self._known, new.alias("label")], rechunk=True)
+            check_limit("PEOPLE", len(self._known), "people")
+            codes = text.cast(pl.Enum(self._known))
+        return codes.to_physical().to_numpy().astype(np.int32)
+
+
+def _whole(label: str) -> str:
+    match = _WHOLE.fullmatch(label)
+    return label if match is None else match[1] or str(int(Decimal(match[2])))
+
+
+def tidied(labels: Iterable[str]) -> list[str]:
+    """Labels without outer spaces, and with ``12.0`` as ``12`` unless others are like ``12.1``."""
+    bare = [label.strip() for label in labels]
+    whole = [_whole(label) for label in bare]
+    return bare if any(map(_FRACTION.fullmatch, whole)) else whole
+
+
+def loose(label: str) -> str:
+    """What stays the same when spaces, case, ``.0`` or leading zeros are added or lost."""
+    if not (label.isascii() and label.isdigit()):
+        label = "".join(unicodedata.normalize("NFKC", label).casefold().split())
+        label = re.sub(r'^="(.*)"$', r"\1", label.replace("\u200b", "").replace("−", "-"))
+        label = _whole(label.removeprefix("'"))
+    return (label.lstrip("0") or "0") if label.isdigit() else label
+
+
+def by_loose_form(labels: Iterable[str]) -> dict[str, list[str]]:
+    """The distinct labels that share each loose form."""
+    forms = defaultdict(list)
+    for label in dict.fromkeys(labels):
+        forms[loose(label)].append(label)
+    return dict(forms)

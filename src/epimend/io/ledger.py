@@ -1,0 +1,62 @@
+"""What a read has counted, assumed and doubted so far."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import SupportsInt
+
+from ..network.provenance import Provenance
+
+READ = "read"
+JOINED = "joined to the step before"
+OVERLAPPING = "duplicate or overlapping"
+SKIPPED = "blank or comment"
+_ROUTINE = (READ, JOINED, SKIPPED)
+
+
+@dataclass
+class Ledger:
+    """Collects the provenance of one read."""
+
+    inputs: dict[str, str] = field(default_factory=dict)
+    rows: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def add_input(self, name: str, sha256: str) -> None:
+        """Record an input, numbering it if another has the same name."""
+        key, number = name, 1
+        while key in self.inputs:
+            number += 1
+            key = f"{name} ({number})"
+        self.inputs[key] = sha256
+
+    def count(self, reason: str, rows: SupportsInt) -> None:
+        if int(rows):
+            self.rows[reason] += int(rows)
+
+    def provenance(self) -> Provenance:
+        """Everything collected, with one note that sums up the rows dropped or changed."""
+        changes = [f"{n:,} {reason}" for reason, n in self.rows.items() if reason not in _ROUTINE]
+        summary = [f"Rows dropped or changed: {'; '.join(changes)}."] if changes else []
+        counted = Provenance(dict(self.inputs), {READ: 0, **self.rows})
+        return counted.adding([*self.notes, *summary], self.warnings)
+
+
+def shown(value: object) -> str:
+    """A value from a file, quoted and short enough for a message."""
+    text = "" if value is None else str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(values: Iterable[object], most: int = 5) -> str:
+    """The first few of some values, for a message."""
+    items = list(values)
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(shown, items[:most])) + more
+
+
+def people_text(count: int) -> str:
+    return "1 person" if count == 1 else f"{count:,} people"
