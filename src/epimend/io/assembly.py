@@ -45,7 +45,7 @@ def assemble(
     del ticks
     if record:
         schedule = record.schedule
-        filtered = any("--where" in reason or "ignored" in reason for reason in ledger.rows)
+        filtered = any("--where" in reason for reason in ledger.rows)
         if not filtered and (lines.ends - lines.starts).sum() != record.contact_ticks:
             ledger.warnings.append(
                 "The file does not hold the contact time that epimend wrote in it: it was cut "

@@ -55,8 +55,6 @@ def contact_roles(table: Table, given: dict[str, str] | list[str], ledger: Ledge
         roles.pop("time", None)
     if ("group_i" in roles) != ("group_j" in roles):
         raise InputError("--columns must give both group_i and group_j, or neither")
-    if isinstance(given, dict):
-        _note_unused(table, roles, ledger)
     return roles
 
 
@@ -92,11 +90,21 @@ def _add_named(table: Table, roles: Roles, ledger: Ledger) -> None:
         if moment is None and kind_of(table.sample[str(date)]) == "date":
             roles["time"] = date
         elif moment is not None:
-            roles["date" if kind_of(table.sample[str(moment)]) == "clock" else "day"] = date
+            cells = table.sample[str(moment)]
+            undated = kind_of(cells) == "clock" or cells.str.starts_with("1899-12-3").all()
+            roles["date" if undated else "day"] = date
     others = [k for k, name in free.items() if name and k not in roles.values()]
-    if _has_time(roles) and not {"i", "j"} & roles.keys() and len(others) == 2:
+    if _has_time(roles) and not {"i", "j"} & roles.keys() and _share_values(table, others):
         roles["i"], roles["j"] = others
         ledger.notes.append(f"The people were read from {listed(free[k] for k in others)}.")
+
+
+def _share_values(table: Table, columns: list[int]) -> bool:
+    """Whether these are two columns that name some of the same people."""
+    if len(columns) != 2:
+        return False
+    one, other = (set(table.sample[str(k)]) - {None, ""} for k in columns)
+    return 10 * len(one & other) > len(one | other)
 
 
 def _add_pair(
@@ -133,7 +141,9 @@ def _best(table: Table, role: str, found: list[int]) -> int:
 
 def _guessed(table: Table, named: Roles, ledger: Ledger) -> Roles:
     roles = guess_roles(table.sample, table.header)
-    if roles is None or any(roles.get(role) != k for role, k in named.items()):
+    if roles is None or (named and not _share_values(table, [roles["i"], roles["j"]])):
+        raise _unclear(table, "the time and the two people")
+    if any(roles.get(role) != k for role, k in named.items()):
         raise _unclear(table, "the time and the two people")
     by_position = {k: "t" if role == "time" else role for role, k in roles.items()}
     order = ",".join(by_position.get(k, "_") for k in range(table.width))
@@ -142,7 +152,8 @@ def _guessed(table: Table, named: Roles, ledger: Ledger) -> Roles:
     return roles
 
 
-def _note_unused(table: Table, roles: Roles, ledger: Ledger) -> None:
+def note_unused(table: Table, roles: Roles, ledger: Ledger) -> None:
+    """Say so if a column that seems to weigh or qualify the rows plays no part."""
     unused = [
         name
         for k, name in enumerate(table.header or [])

@@ -15,8 +15,9 @@ from ..network.arrays import Ints
 from ..network.limits import check_limit
 
 NO_VALUE = frozenset(["", "na", "n/a", "nan", "null", "none", "<na>", "?", "-", "#n/a", "#ref!"])
-ROUNDED = re.compile(r"\d[.,]\d+[eE]\+\d\d")
-_WHOLE = re.compile(r"(-?[0-9]+)[.,]0{1,2}|([0-9](?:\.[0-9])?e\+[01][0-9])")
+# Spreadsheets show six digits of a long number; R's 1e+05 and numpy's 1.2000000e+01 are exact.
+ROUNDED = re.compile(r"\d[.,]\d{1,5}E\+(?:0[6-9]|[1-9]\d)")
+_WHOLE = re.compile(r"(-?[0-9]+)[.,]0+|(-?[0-9](?:\.[0-9]{1,20})?e\+[01][0-9])")
 _FRACTION = re.compile(r"-?[0-9]+[.,][0-9]+")
 
 
@@ -43,12 +44,14 @@ class Vocabulary:
 
 def _whole(label: str) -> str:
     match = _WHOLE.fullmatch(label)
-    return label if match is None else match[1] or str(int(Decimal(match[2])))
+    if match is None or (match[2] and Decimal(match[2]) % 1):
+        return label
+    return match[1] or str(int(Decimal(match[2])))
 
 
 def tidied(labels: Iterable[str]) -> list[str]:
-    """Labels without outer spaces, and with ``12.0`` as ``12`` unless others are like ``12.1``."""
-    bare = [label.strip() for label in labels]
+    """Labels trimmed and composed, with ``12.0`` as ``12`` unless others are like ``12.1``."""
+    bare = [unicodedata.normalize("NFC", label).strip() for label in labels]
     whole = [_whole(label) for label in bare]
     return bare if any(map(_FRACTION.fullmatch, whole)) else whole
 
@@ -58,7 +61,7 @@ def loose(label: str) -> str:
     if not (label.isascii() and label.isdigit()):
         label = "".join(unicodedata.normalize("NFKC", label).casefold().split())
         label = re.sub(r'^="(.*)"$', r"\1", label.replace("\u200b", "").replace("−", "-"))
-        label = _whole(label.removeprefix("'"))
+        label = _whole(label.removeprefix("'").removesuffix("."))
     return (label.lstrip("0") or "0") if label.isdigit() else label
 
 

@@ -34,17 +34,40 @@ def tidy_labels(rows: Rows, ledger: Ledger) -> None:
     rows.relabel([*tidied(rows.labels)])
     if merged := before - len(rows.labels):
         ledger.notes.append(
-            f"Labels that differ only by outer spaces or a final .0 were taken as one ({merged:,})."
+            f"Labels that differ only in form, as 12 and 12.0 do, were taken as one ({merged:,})."
         )
 
 
-def refuse_placeholders(rows: Rows, real: set[str]) -> None:
+def settle_labels(
+    rows: Rows,
+    roster: Roster | None,
+    recorded: Population | None,
+    ignored: frozenset[str],
+    ledger: Ledger,
+) -> None:
+    """Bring the contacts, the roster and a written file's record to one spelling of each person."""
+    if recorded is not None:
+        if roster is not None:
+            _match_record(roster, recorded, ledger)
+    elif roster is None:
+        _refuse_placeholders(rows, set())
+        _warn_of_lookalikes(rows, ledger)
+    else:
+        forms = set(map(loose, ignored)) - set(map(loose, rows.labels))
+        roster.labels = tidied(roster.labels)
+        kept = [label not in ignored and loose(label) not in forms for label in roster.labels]
+        ledger.count("with an ignored id in the roster", roster.keep(kept))
+        _refuse_placeholders(rows, set(roster.labels))
+        _match_roster(rows, roster, ledger)
+
+
+def _refuse_placeholders(rows: Rows, real: set[str]) -> None:
     """Refuse ids such as NA and -1, unless listed as ``real``: each would be a superspreader."""
     used = rows.in_contact()
     negative = [label for label in rows.labels if re.fullmatch(r"[-−]\d+", label)]
     codes = set(negative) if len(negative) <= 3 and len(negative) < len(rows.labels) else set()
     names: list[str | None] = list(rows.labels)
-    for k, label in enumerate(rows.labels):
+    for k, label in sorted(enumerate(rows.labels), key=lambda entry: entry[1]):
         if label in real:
             continue
         if ROUNDED.fullmatch(label):
@@ -62,7 +85,7 @@ def refuse_placeholders(rows: Rows, real: set[str]) -> None:
     rows.relabel(names)
 
 
-def warn_of_lookalikes(rows: Rows, ledger: Ledger) -> None:
+def _warn_of_lookalikes(rows: Rows, ledger: Ledger) -> None:
     alike = [labels for labels in by_loose_form(rows.labels).values() if len(labels) > 1]
     if alike:
         ledger.warnings.append(
@@ -71,7 +94,7 @@ def warn_of_lookalikes(rows: Rows, ledger: Ledger) -> None:
         )
 
 
-def match_roster(rows: Rows, roster: Roster, ledger: Ledger) -> None:
+def _match_roster(rows: Rows, roster: Roster, ledger: Ledger) -> None:
     """Rename each label in the contacts to the roster's spelling of it."""
     exact, forms = set(roster.labels), by_loose_form(roster.labels)
     used = rows.in_contact()
@@ -115,7 +138,7 @@ def match_roster(rows: Rows, roster: Roster, ledger: Ledger) -> None:
         )
 
 
-def match_record(roster: Roster, recorded: Population, ledger: Ledger) -> None:
+def _match_record(roster: Roster, recorded: Population, ledger: Ledger) -> None:
     """Rename the roster's labels and groups to those in the record of a written file."""
     roster.labels = unspelled(roster.labels, recorded.labels)
     known = set(recorded.labels)

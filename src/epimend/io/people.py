@@ -46,7 +46,7 @@ def build_population(
         isolated = [label for label in idle if status[label] == PARTICIPANT]
         if isolated:
             ledger.notes.append(
-                f"Participants with no contact left, who count as isolated: {listed(isolated)}."
+                f"Left with no contact, and so isolated: {listed(sorted(isolated))}."
             )
     labels = list(status)
     named = [groups.get(label, NO_GROUP) for label in labels]

@@ -15,7 +15,6 @@ from .assembly import assemble
 from .columns import CONTACTS, contact_roles
 from .dates import find_date_order
 from .hours import parse_hours
-from .labels import loose, tidied
 from .ledger import Ledger
 from .names import CONTACT_NAMES, ROSTER_NAMES, parse_columns, plain
 from .options import (
@@ -31,8 +30,8 @@ from .options import (
 )
 from .people import build_population
 from .record import Record
-from .roster import Roster, read_roster
-from .rows import Rows, read_rows
+from .roster import read_roster
+from .rows import read_rows
 from .sources import open_table
 from .spelling import csv_spelling, unspelled
 from .strays import handle_strays
@@ -132,29 +131,28 @@ def read_contacts(
     marked = any("surrogate" in map(plain, table.header or ()) for table in tables)
     del tables, laid_out, moments  # They hold the files' text.
 
-    if record:
-        rows.relabel([*unspelled(rows.labels, record.population.labels)])
+    recorded = record.population if record else None
+    if recorded is not None:
+        rows.relabel([*unspelled(rows.labels, recorded.labels)])
     else:
         matching.tidy_labels(rows, ledger)
     matching.drop_ignored(rows, options.ignore_ids, ledger)
     listing = None
     if roster is not None:
-        recorded = record.population.labels if record else ()
-        known = [*rows.labels, *recorded, *map(csv_spelling, recorded)]
+        written = recorded.labels if recorded is not None else ()
+        known = [*rows.labels, *written, *map(csv_spelling, written)]
         listing = read_roster(
             roster, roster_given, known, rows.labels, ledger, encoding=encoding, sheet=roster_sheet
         )
-    _settle_labels(rows, listing, record, options, ledger)
+    matching.settle_labels(rows, listing, recorded, options.ignore_ids, ledger)
     rows.drop(rows.one == rows.other, "self-contact", ledger)
     if not record:
         if len(rows):
             handle_strays(rows, options.strays, ledger)
         if not len(rows):
             raise InputError(f"{names}: no contact is left. {ledger.provenance().notes[-1]}")
-    population, index = build_population(
-        rows, listing, record.population if record else None, ledger
-    )
-    if marked and not record and not population.surrogates.any():
+    population, index = build_population(rows, listing, recorded, ledger)
+    if marked and not record and not (listing and listing.surrogate):
         ledger.warnings.append(
             "The contacts have a surrogate column, but no roster says who is a surrogate, so "
             "everyone counts as a participant."
@@ -180,26 +178,11 @@ def _record_of(tables: list[Table], options: Options, ledger: Ledger) -> Record 
             f"{table.name} records its times in seconds at a resolution of "
             f"{format_duration(step)}; leave out --time-unit and --resolution"
         )
+    if options.ignore_ids & set(table.record.population.labels):
+        raise InputError(
+            f"{table.name} was written by epimend with its people on record; give --ignore-ids "
+            "when reading the original files instead"
+        )
     ledger.notes += table.record.notes
     ledger.warnings += table.record.warnings
     return table.record
-
-
-def _settle_labels(
-    rows: Rows, roster: Roster | None, record: Record | None, options: Options, ledger: Ledger
-) -> None:
-    """Bring the contacts and the roster to one spelling of each person."""
-    if roster is None:
-        if not record:
-            matching.refuse_placeholders(rows, set())
-            matching.warn_of_lookalikes(rows, ledger)
-        return
-    if record:
-        matching.match_record(roster, record.population, ledger)
-        return
-    ignored = {loose(label) for label in options.ignore_ids} - set(map(loose, rows.labels))
-    roster.labels = tidied(roster.labels)
-    kept = [p not in options.ignore_ids and loose(p) not in ignored for p in roster.labels]
-    ledger.count("with an ignored id in the roster", roster.keep(kept))
-    matching.refuse_placeholders(rows, set(roster.labels))
-    matching.match_roster(rows, roster, ledger)

@@ -173,6 +173,8 @@ def _find_roles(
         by_position = {k: role for role, k in roles.items()}
         order = ",".join(by_position.get(k, "_") for k in range(table.width))
         ledger.notes.append(f"The roster's columns were read as {order}; {_FLAG} changes that.")
+    elif "group" not in roles and "group" in map(_role, header):
+        ledger.notes.append("The roster's group column is empty, so it gives no groups.")
     elif "group" not in roles and rest:
         ledger.notes.append(
             f"The roster gives no groups; if {listed(header[k] for k in rest)} holds them, "

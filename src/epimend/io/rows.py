@@ -10,7 +10,7 @@ import polars as pl
 from ..network.arrays import Floats, Ints, Mask
 from ..network.errors import InputError
 from ..network.units import DAY
-from .columns import Roles
+from .columns import Roles, note_unused
 from .labels import Vocabulary
 from .ledger import READ, Ledger, listed
 from .table import LINE, Table
@@ -117,6 +117,8 @@ class _Gatherer:
         clock, ledger, base = self.clock, self.ledger, self.last_place
         self.files.append((base, f"{table.name}, {table.row_word}"))
         filters = [RowFilter(table, condition, clock) for condition in self.conditions]
+        if not filters:
+            note_unused(table, roles, ledger)
         column = roles["time" if "time" in roles else "start"]
         start = TimeColumn(table, column, clock, ledger, roles.get("date"))
         end: TimeColumn | DurationColumn | None = None

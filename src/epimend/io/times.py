@@ -14,6 +14,7 @@ from ..network.arrays import Floats
 from ..network.errors import InputError
 from ..network.units import DAY
 from .dates import CLOCK, DATE, parse_clock, parse_dates
+from .labels import ROUNDED
 from .ledger import Ledger
 from .names import STEP_NAMES, split_unit
 from .numerals import NUMBER, decimal_mark, to_floats
@@ -85,6 +86,10 @@ class TimeColumn:
 
     def _find_unit(self, ledger: Ledger) -> None:
         table, given = self.table, self.clock.options.time_unit
+        if table.sample[str(self.column)].str.contains(f"^{ROUNDED.pattern}$").any():
+            raise table.fault_in(
+                self.column, "a spreadsheet has rounded the times to six digits; export them whole"
+            )
         name, named = split_unit(table.header[self.column] if table.header else "")
         values = to_floats(table.sample[str(self.column)], self.decimal).drop_nulls().to_numpy()
         typical = float(np.sort(values)[len(values) // 2]) if len(values) else 0.0
@@ -113,9 +118,11 @@ class TimeColumn:
 
     def read(self, chunk: pl.DataFrame) -> Floats:
         cells = chunk[str(self.column)]
-        if self.kind == "date":
+        if self.kind == "date" and self.date is None:
             return self._dates(chunk, self.column, 0.0)
-        if self.kind == "clock":
+        if self.kind == "date":  # A workbook puts a time of day on a date in 1899.
+            values = parse_dates(cells.cast(pl.String), self.clock.date_order)["wall"] % DAY
+        elif self.kind == "clock":
             values = parse_clock(cells.cast(pl.String))
         else:
             values = to_floats(cells, self.decimal)
