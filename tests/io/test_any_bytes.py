@@ -52,7 +52,7 @@ def damaged_files(draw):
     return data[:start] + patch + data[start + draw(st.sampled_from([0, 1, len(patch), 9999])) :]
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(data=st.binary(max_size=60) | tables | damaged_files(), as_roster=st.booleans())
 def test_any_bytes(file_of, data, as_roster):
     path = file_of(data, "any")

@@ -13,7 +13,6 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from epimend.io import text
 from epimend.io.reader import read_contacts
 from epimend.network.errors import EpimendWarning, InputError, LimitError
 
@@ -114,7 +113,7 @@ def test_accents_composed_or_not_are_one_person(read):
 
 
 def test_chunks_change_nothing(read, text_of, clean, monkeypatch):
-    monkeypatch.setattr(text, "CHUNK_BYTES", 50)
+    monkeypatch.setattr("epimend.io.lines.CHUNK_BYTES", 50)
     assert read(text_of('{t},{i},{j},"a\nb"', "t,i,j,note")) == clean
     with pytest.raises(InputError, match="line 31:"):
         read(text_of() + "x 11 12\n")
@@ -199,6 +198,7 @@ def test_a_bad_row_is_refused_with_its_line(file_of, text_of, row, line):
         (b"t,i,j\n20,1.23457E+11,5\n40,5,6\n", "rounded"),
         (b"t,i,j\n1.38598E+09,a,b\n1.38599E+09,a,b\n", "rounded"),
         (b"t,person_a,distance\n20,1,0.5\n40,2,1.5\n", "--columns"),
+        (b"20 a b\n40 b c\nabc a b\n60 a c\n", "line 3"),
         (b"t,i,j\n20,a,a\n", "1 self-contact"),
         (b"start,i,j\n20,a,b\n40,a,b\n", "--columns"),
         (gzip.compress(b"20 a b\n" * 99)[:-9], "cut short"),

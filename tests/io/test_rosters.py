@@ -58,6 +58,11 @@ def test_an_isolated_participant_is_not_missing(read, text_of, header, yes, no):
     assert network.population.complete
 
 
+def test_a_missing_column_says_the_opposite(read, text_of):
+    network = read(text_of(), roster="id,missing\n11,0\n12,0\n13,0\n14,0\n15,0\n16,1\n")
+    assert network.population.missing.tolist() == [False] * 5 + [True]
+
+
 def test_someone_whose_rows_are_all_filtered_wore_a_sensor(read, text_of, said):
     content = text_of("{t} {i} {j} 1", "t i j d") + "28820 11 15 9\n28820 16 -1 1\n"
     network = read(content, roster=roster_of("{id} {group}"), where="d<2", ignore_ids=[-1])
@@ -130,6 +135,8 @@ def test_names_with_spaces_in_a_single_column(read):
     ("roster", "message"),
     [
         ("id,group\n", "empty"),
+        ("Di\n11,A\n12,A\n13,B\n14,B\n", "line 1: an empty cell"),
+        ("11 Class A\n12 Class A\n13 Class B\n14 Class B\n", "--roster-columns"),
         ("11 A\n12 A\n13 B\n14 B\n11 B\n", "'11' has two groups.*line 1.*line 5"),
         ("11 A\n12 A\n13 B\n", "line 6: the roster .* lacks 1 person with contacts: '14'"),
         ("id,group\n11,A\n12,\n13,B\n14,B\n", "line 3: an empty cell"),

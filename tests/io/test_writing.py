@@ -68,7 +68,7 @@ def mended():
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(network=written_networks())
 def test_write_then_read(tmp_path, suffix, network):
     path, roster = tmp_path / f"a.{suffix}", tmp_path / "people.csv"

@@ -24,7 +24,7 @@ _EXAMPLES = (
 def _is_header(cells: Sequence[str]) -> bool:
     roles = {role_of(cell, CONTACT_NAMES) for cell in cells} - {None}
     numbers = any(re.match(r"[-+]?\d", cell) for cell in cells)
-    return len(roles) >= (3 if numbers else 2) and not (numbers and roles.isdisjoint(_TIME_ROLES))
+    return len(roles) >= (3 if numbers else 2) and not roles.isdisjoint(_TIME_ROLES)
 
 
 CONTACTS = Expectation("contacts", 3, "--sheet", _is_header)
@@ -147,7 +147,7 @@ def _guessed(table: Table, named: Roles, ledger: Ledger) -> Roles:
         raise _unclear(table, "the time and the two people")
     by_position = {k: "t" if role == "time" else role for role, k in roles.items()}
     order = ",".join(by_position.get(k, "_") for k in range(table.width))
-    lack = "no usual column names" if table.header else "no header"
+    lack = f"the unfamiliar header {listed(table.header)}" if table.header else "no header"
     ledger.notes.append(f"With {lack}, columns were read as {order}; --columns changes that.")
     return roles
 

@@ -70,6 +70,7 @@ ROSTER_NAMES: Names = {
         *["participated", "participates", "participating", "participation", "isparticipant"],
         *["observed", "sampled", "woresensor", "hassensor", "worebadge", "tookpart"],
     ),
+    "missing": ("missing", "ismissing", "nonparticipant"),
     "surrogate": ("surrogate",),
 }
 _UNIT = re.compile(

@@ -10,6 +10,8 @@ from .table import Expectation
 
 Row = list[str]
 
+_NUMBER = r"[-+]?\d+([.,]\d+)?"
+
 
 def find_start(rows: list[Row], expect: Expectation) -> tuple[int | None, int]:
     """The index of the header among the first rows, if it has one, and of the first data row.
@@ -25,13 +27,17 @@ def find_start(rows: list[Row], expect: Expectation) -> tuple[int | None, int]:
     ]
     if named:
         body = _Body(rows[named[0] + 1 :], expect)
-        if not any(body.matches(row) for row in rows[: named[0]]):
+        above = [row for row in rows[: named[0]] if sum(map(bool, row)) == filled[named[0]]]
+        if not any(body.matches(row) or re.fullmatch(_NUMBER, row[0]) for row in above):
             return named[0], named[0] + 1
     if len(rows) > 1 and _is_numbered_header(rows):
         return 0, 1
     for k, row in enumerate(rows[: min(HEAD_ROWS, len(rows) - 1)]):
         body = _Body([later for later in rows[k + 1 :] if later != row], expect)
-        if body.resembles(row):
+        lone_id = (
+            expect.ragged and usual > 1 and re.fullmatch(r"\w+", "".join(row)) and filled[k] == 1
+        )
+        if body.resembles(row) or lone_id:
             return None, k
         indexed = filled[k] == usual - 1 > 1 and (not row[0] or len(row) < len(rows[k + 1]))
         if (filled[k] == usual or indexed) and (usual > 2 or expect.ragged):
@@ -61,7 +67,7 @@ def _is_numbered_header(rows: list[Row]) -> bool:
 
 def _shape(cell: str) -> str:
     """What cells of one column share: ``P017`` and ``P9`` have one shape, and all numbers."""
-    return re.sub(r"[-+]?\d+([.,]\d+)?", "0", cell) if re.search(r"\d", cell) else ""
+    return re.sub(_NUMBER, "0", cell) if re.search(r"\d", cell) else ""
 
 
 class _Body:
@@ -71,7 +77,7 @@ class _Body:
         self.is_label = expect.is_label
         self.size = len(rows)
         self.width = usual_width([len(row) for row in rows])
-        self.values = {cell for row in rows[len(rows) // 3 :] for cell in row if cell}
+        self.values = {cell for row in rows for cell in row if cell}
         self.shapes = Counter((k, _shape(cell)) for row in rows for k, cell in enumerate(row))
 
     def _fits(self, row: Row) -> list[bool]:
@@ -85,7 +91,7 @@ class _Body:
     def resembles(self, row: Row) -> bool:
         """Whether a row has anything in common with these."""
         fits = self._fits(row)
-        number = re.fullmatch(r"[-+]?\d+([.,]\d+)?", row[0]) is not None
+        number = re.fullmatch(_NUMBER, row[0]) is not None
         return number or any(fits[:1]) or 3 * sum(fits) >= max(sum(map(bool, row)), 1)
 
     def matches(self, row: Row) -> bool:

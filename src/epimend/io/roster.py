@@ -12,6 +12,7 @@ import polars as pl
 
 from ..network.errors import InputError
 from ..network.limits import check_limit
+from .answers import marks_participants, read_answers
 from .labels import NO_VALUE, ROUNDED, loose
 from .ledger import Ledger, listed, shown
 from .names import ROSTER_NAMES, given_roles, plain, role_of
@@ -19,9 +20,6 @@ from .sources import open_table
 from .table import LINE, Expectation, Table
 
 _FLAG = "--roster-columns"
-_YES = "1 true t yes y x oui ja si sí vrai wahr verdadero ✓ participant participated observed"
-_NO = "0 false f no n non nein faux falsch falso missing absent non-participant"
-_ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _TOTALS = ("total", "totals", "grandtotal", "sum")
 
 
@@ -88,12 +86,18 @@ def read_roster(
     if "group" in roles and (blank := rows[str(roles["group"])] == "").not_().any():
         table.refuse(rows, roles["group"], blank, "{}: give every person a group, or nobody")
         groups = rows[str(roles["group"])].to_list()
+    took_part = read_answers(table, rows, roles.get("participated"))
+    if took_part is None and (
+        missing := read_answers(table, rows, roles.get("missing"), states=False)
+    ):
+        took_part = [not answer for answer in missing]
     return Roster(
         table.name,
         [f"{table.name}, {table.row_word} {line}" for line in rows[LINE]],
         rows[str(roles["id"])].to_list(),
         groups,
-        *(_answers(table, rows, roles.get(role)) for role in ("participated", "surrogate")),
+        took_part,
+        read_answers(table, rows, roles.get("surrogate")),
     )
 
 
@@ -143,7 +147,7 @@ def _find_roles(
         roles["id"] = max(candidates, key=lambda k: (found[k], plain(header[k]) == "id"))
     rest = [k for k in cells if k != roles["id"]]
     took_part = pl.Series([loose(label) in seen for label in rows[str(roles["id"])]])
-    for role in ("participated", "surrogate", "group"):
+    for role in ("participated", "missing", "surrogate", "group"):
         exact = [k for k in named[role] if plain(header[k]) == role] or named[role]
         if role not in roles and len(exact) > 1:
             raise InputError(
@@ -153,8 +157,8 @@ def _find_roles(
         if role not in roles and exact:
             roles[role] = exact[0]
     rest = [k for k in rest if k not in roles.values()]
-    guessed = [k for k in rest if _marks_participants(cells[k], took_part)][:1]
-    if "participated" not in roles and guessed:
+    guessed = [k for k in rest if marks_participants(cells[k], took_part)][:1]
+    if not {"participated", "missing"} & roles.keys() and guessed:
         if positional or plain(header[guessed[0]]) in ("participant", "sensor", "status", "badge"):
             roles["participated"] = guessed[0]
         else:
@@ -167,6 +171,11 @@ def _find_roles(
         unique = [k for k in rest if cells[k].n_unique() == rows.height > 3]
         usable = [k for k in rest if positional or plain(header[k]) == "status"]
         usable = sorted(set(usable) - set(unique), key=lambda k: (k < roles["id"], k))
+        if positional and len(usable) > 1 and cells[usable[0]].n_unique() == 1:
+            raise InputError(
+                f"{table.name}: cannot tell which column holds the groups; say with {_FLAG}, as in "
+                "id,_,group, and put quotes round names that hold spaces"
+            )
         if usable:
             roles["group"] = usable[0]
     if positional and table.width > 1:
@@ -184,27 +193,6 @@ def _find_roles(
 
 def _role(name: str) -> str | None:
     return role_of(name, ROSTER_NAMES)
-
-
-def _read_answers(cells: pl.Series) -> pl.Series:
-    words = cells.str.strip_chars().str.to_lowercase().str.replace(r"[.,]0+$", "")
-    return words.replace_strict(_ANSWERS, default=None, return_dtype=pl.Boolean)
-
-
-def _marks_participants(cells: pl.Series, took_part: pl.Series) -> bool:
-    """Whether a column is yes or no throughout, and yes for everyone who has contacts."""
-    answers = _read_answers(cells)
-    if answers.null_count() or not answers.filter(took_part).all():
-        return False
-    return not answers.all() or cells[0].lower() in ("yes", "true")
-
-
-def _answers(table: Table, rows: pl.DataFrame, column: int | None) -> list[bool] | None:
-    if column is None:
-        return None
-    answers = _read_answers(rows[str(column)])
-    table.refuse(rows, column, answers.is_null(), "{} must be yes or no (true or false, 1 or 0)")
-    return answers.to_list()
 
 
 def _people_only(

@@ -11,7 +11,7 @@ from ..network.arrays import Floats, Ints, Mask
 from ..network.errors import InputError
 from ..network.units import DAY
 from .columns import Roles, note_unused
-from .labels import Vocabulary
+from .labels import NO_VALUE, Vocabulary
 from .ledger import READ, Ledger, listed
 from .table import LINE, Table
 from .times import RELATIVE, Clock, DurationColumn, TimeColumn
@@ -178,7 +178,9 @@ def _check_days(table: Table, column: int, parts: pl.DataFrame) -> None:
 
 def _check_comment_marks(table: Table, labels: list[str]) -> None:
     marks = tuple(table.comment_marks)
-    marked = [label for label in labels if label.startswith(marks) and label != "#N/A"]
+    marked = [
+        label for label in labels if label.startswith(marks) and label.casefold() not in NO_VALUE
+    ]
     if marked:
         raise InputError(
             f"{table.name}: labels such as {listed(marked, 2)} make a line that starts with one "
