@@ -15,6 +15,7 @@ from ..network.arrays import Arrays, Floats
 from ..network.draws import new_state
 from ..network.errors import InputError
 from ..network.limits import check_limit
+from ..network.units import DAY
 from .engines import Stage
 from .kernels.gillespie import advance_sis_gillespie, new_health
 from .kernels.queue import new_queue
@@ -42,8 +43,13 @@ class _Ensemble:
         self.pieces = stage.steps if engine == "gillespie" else stage.people
         self.beta = (model.beta or 0.0) * self.pieces.step_seconds
         self.mu = model.mu * self.pieces.step_seconds
-        self.block = math.ceil(_BLOCK / self.mu / self.pieces.period) * self.pieces.period
+        periods = math.ceil(_BLOCK / self.mu / self.pieces.period)
+        self.block = periods * self.pieces.period
         self.checkpoints = math.ceil(self.block * self.mu / _CHECKPOINT)
+        # With no factor in common, a block's checkpoints spread evenly over the hours of the day.
+        days = max(1, round(self.block * self.pieces.step_seconds / DAY))
+        while math.gcd(self.checkpoints, periods * days) > 1:
+            self.checkpoints += 1
         check_limit("CASES", runs * len(people) / 10, "tens of people in all stored SIS states")
         self.states, self.spare = (
             States(np.empty((runs, len(people)), np.int32), np.zeros(runs, np.int64))
@@ -96,7 +102,10 @@ class _Ensemble:
                 self._advance(spacing)
                 alive = self.states.counts[self.states.counts > 0]
                 mean = alive.sum() / len(alive)
-                checkpoint[:] = mean, (alive @ alive - len(alive) * mean**2) / max(len(alive) - 1, 1)
+                checkpoint[:] = (
+                    mean,
+                    (alive @ alive - len(alive) * mean**2) / max(len(alive) - 1, 1),
+                )
         return moments[:, :, 0].mean(axis=1), moments[:, :, 1].mean(axis=1)
 
 

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from ..network.contacts import ContactNetwork
 from ..network.errors import InputError, check_choice
 from ..network.lazy import lazy
 from .index import Pieces, by_person, by_step
-from .interventions import Intervention
 from .models import Model, is_plain
 
 ENGINES = ("auto", "event", "gillespie")
@@ -33,7 +30,7 @@ class Stage:
 
 
 def choose_engine(
-    engine: str, network: ContactNetwork, model: Model, interventions: Sequence[Intervention] = ()
+    engine: str, network: ContactNetwork, model: Model, interventions: bool = False
 ) -> str:
     """``event`` or ``gillespie``. For ``auto`` that is the one with the lower expected cost."""
     plain = is_plain(model) and not interventions

@@ -176,7 +176,9 @@ class SIRS(Model):
     reinfects = True
 
 
-MODELS: dict[str, type[Model]] = {kind.__name__.lower(): kind for kind in (SIR, SIS, SI, SEIR, SIRS)}
+MODELS: dict[str, type[Model]] = {
+    kind.__name__.lower(): kind for kind in (SIR, SIS, SI, SEIR, SIRS)
+}
 
 
 def _from_recovery_rate(mu: Rate, infectious_period: object) -> Distribution:
@@ -196,7 +198,7 @@ def _factors(by_group: Mapping[str, float] | None, what: str) -> dict[str, float
 
 def check_model(model: object) -> Model:
     """Return ``model`` if it is one of the five."""
-    if not isinstance(model, tuple(MODELS.values())):
+    if not isinstance(model, SI | SIR | SIS | SEIR | SIRS):
         raise InputError(f"the model must be SI, SIR, SIS, SEIR or SIRS, not {model!r}")
     return model
 

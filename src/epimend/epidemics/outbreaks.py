@@ -41,7 +41,7 @@ def run_outbreaks(
     engine: str = "event",
     interventions: Sequence[Intervention] | None = None,
     large: float = 0.2,
-    detail: Detail = Detail(),  # noqa: B008
+    detail: Detail = Detail(),
 ) -> Arrays:
     """Simulate the numbered runs. A run depends on ``key`` and its number alone.
 
@@ -117,11 +117,13 @@ def _reduce(
     detail: Detail,
 ) -> Arrays:
     people = stage.network.population
-    present = np.count_nonzero(people.present)
+    present = int(np.count_nonzero(people.present))
     infected = np.zeros(len(runs), np.int64)
     by_group = np.zeros((2, len(people.group_names)), np.int64)
     seen = np.zeros(len(people), np.int8)
-    cases.tally(log, len(runs), people.group, largest_small(large, present), seen, infected, by_group)
+    cases.tally(
+        log, len(runs), people.group, largest_small(large, present), seen, infected, by_group
+    )
     counts = np.diff(log.offsets[: len(runs) + 1])
     result: Arrays = {
         "sizes": infected / present,

@@ -94,7 +94,9 @@ def disease_of(people: Population, model: Model, step_seconds: float) -> Disease
     stages = np.array([[FIXED, 0, 1], [FIXED, math.inf, 1], [FIXED, math.inf, 1]])
     if model.reinfects:
         stages[IMMUNE, 1] = 0
-    for row, stage in enumerate((model.latent_period, model.infectious_period, model.immune_period)):
+    for row, stage in enumerate(
+        (model.latent_period, model.infectious_period, model.immune_period)
+    ):
         if stage is not None:
             stages[row] = parameters(stage)
     stages[:, 1] /= step_seconds

@@ -76,7 +76,9 @@ def to_networkx(network: ContactNetwork) -> Any:
     try:
         import networkx
     except ImportError:
-        raise InputError("a graph needs the graph extra: pip install 'epimend[graph]'") from None
+        raise InputError(
+            "a graph needs the graph extra: pip install '.[graph]' in epimend's folder"
+        ) from None
     people = network.population
     graph = networkx.Graph()
     graph.add_nodes_from(

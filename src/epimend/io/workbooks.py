@@ -80,7 +80,7 @@ def _sheets(name: str, data: bytes) -> dict[str, pl.DataFrame]:
         import fastexcel
     except ImportError:
         raise InputError(
-            f"{name} is a workbook, which needs the excel extra: pip install 'epimend[excel]'; "
+            f"{name} is a workbook, which needs the excel extra: pip install '.[excel]' in epimend's folder; "
             "or save the sheet as CSV"
         ) from None
     try:

@@ -39,3 +39,8 @@ def apportion(total: int, weights: ArrayLike) -> Ints:
 def joined(parts: Sequence[Arrays]) -> Arrays:
     """Each named array of several results, end to end."""
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def rounded_in_turn(amounts: Floats, offset: float) -> Ints:
+    """Round each amount, carrying the remainder on. With a uniform ``offset`` this is unbiased."""
+    return np.diff(np.floor(np.cumsum(amounts) + offset), prepend=0).astype(np.int64)

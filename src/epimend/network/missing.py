@@ -14,6 +14,11 @@ from .errors import InputError, check_count, check_share
 from .limits import check_limit
 from .population import MISSING, NO_GROUP, Population
 
+NOBODY_MISSING = (
+    "Nobody is known to be missing, so the participants are taken as the whole population. To say "
+    "who is missing, give --roster (listing everyone), --missing, --population or --participation."
+)
+
 
 def add_missing(
     sample: ContactNetwork,

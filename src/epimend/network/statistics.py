@@ -1,10 +1,9 @@
-"""A network's statistics: all together from ``describe``, or one by one as raw values."""
+"""A network's statistics, all together."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,38 +13,18 @@ from .contacts import ContactNetwork
 from .measures import (
     AMONG,
     activity_timeline,
-    clustering,
     clustering_and_transitivity,
     contact_durations,
     contact_time_matrix,
     contacts_per_link,
-    cosine_similarity,
     degrees,
     density,
     intercontact_durations,
     link_density_matrix,
     link_weights,
-    transitivity,
 )
+from .plain import plain
 from .units import format_duration
-
-__all__ = [
-    "Description",
-    "Summary",
-    "activity_timeline",
-    "clustering",
-    "contact_durations",
-    "contact_time_matrix",
-    "contacts_per_link",
-    "cosine_similarity",
-    "degrees",
-    "density",
-    "describe",
-    "intercontact_durations",
-    "link_density_matrix",
-    "link_weights",
-    "transitivity",
-]
 
 MOST_GROUPS_IN_MATRICES = 100
 
@@ -111,7 +90,7 @@ class Description:
 
     def to_dict(self) -> dict[str, Any]:
         """Every field as plain JSON values, with None for whatever is undefined."""
-        return _plain(asdict(self))
+        return plain(self)
 
     def __repr__(self) -> str:
         return (
@@ -167,13 +146,3 @@ def describe(network: ContactNetwork) -> Description:
         warnings=source.warnings,
         inputs=dict(source.inputs),
     )
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

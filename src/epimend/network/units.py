@@ -70,13 +70,13 @@ def parse_rate(value: Rate, what: str = "rate", *, zero: bool = True) -> float:
     return check_number(rate, what, zero=zero, given=value)
 
 
-def format_duration(seconds: float) -> str:
+def format_duration(seconds: float, digits: int = 4) -> str:
     """A duration for people to read, in the largest unit that fits.
 
     >>> format_duration(129600)
     '1.5 d'
     """
-    for unit, size in (("d", DAY), ("h", HOUR), ("min", MINUTE)):
-        if seconds >= size:
-            return f"{seconds / size:.4g} {unit}"
-    return f"{seconds:.4g} s"
+    units = (("d", DAY), ("h", HOUR), ("min", MINUTE))
+    unit, size = next((pair for pair in units if seconds >= pair[1]), ("s", 1.0))
+    rounded = float(f"{seconds / size:.{digits}g}")
+    return f"{rounded:g} {unit}"

@@ -34,7 +34,7 @@ class Board(NamedTuple):
 
 
 @inline
-def _cell(keys: Ints, key: int) -> int:
+def find_cell(keys: Ints, key: int) -> int:
     """Where ``key`` is, or where it would go."""
     mask = len(keys) - 1
     cell = int(np.int64((np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(30))) & mask
@@ -45,7 +45,7 @@ def _cell(keys: Ints, key: int) -> int:
 
 @inline
 def _tally(board: Board, key: int) -> None:
-    cell = _cell(board.keys, key)
+    cell = find_cell(board.keys, key)
     board.keys[cell] = key
     board.counts[cell] += 1
 
@@ -73,7 +73,7 @@ def record(board: Board, one: int, other: int) -> None:
 def room(board: Board, person: int, group: int) -> int:
     """How many members of a group a missing person could still be linked to."""
     size = board.member_offsets[group + 1] - board.member_offsets[group]
-    linked = board.counts[_cell(board.keys, _group_key(board, person, group))]
+    linked = board.counts[find_cell(board.keys, _group_key(board, person, group))]
     return size - linked - (board.group[person] == group)
 
 
@@ -111,7 +111,10 @@ def draw_member(board: Board, state: Ints, person: int, group: int) -> int:
     start = board.member_offsets[group]
     while True:
         other = board.members[start + below(state, board.member_offsets[group + 1] - start)]
-        if other != person and board.keys[_cell(board.keys, _pair_key(board, person, other))] < 0:
+        if (
+            other != person
+            and board.keys[find_cell(board.keys, _pair_key(board, person, other))] < 0
+        ):
             return other
 
 

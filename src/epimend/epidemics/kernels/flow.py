@@ -57,7 +57,7 @@ def propagate(steps: Pieces, beta: float, vector: Floats, terms: Floats) -> floa
     for step in range(len(steps.offsets) - 1):
         # The adjacency's norm is at most the root of twice the number of pairs in contact.
         bound = beta * math.sqrt(2.0 * (steps.offsets[step + 1] - steps.offsets[step]))
-        parts = int(math.ceil(bound / _LARGEST_EXPONENT))
+        parts = math.ceil(bound / _LARGEST_EXPONENT)
         for _ in range(parts):
             if _exponentiate(steps, step, beta / parts, vector, terms) > 1e100:
                 growth += _rescale(vector)

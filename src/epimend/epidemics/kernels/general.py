@@ -53,7 +53,7 @@ def new_world(people: int, groups: int) -> World:
 
 @inline
 def _event(kind: int, person: int, source: int) -> int:
-    return (kind << 2 * _BITS) | (np.int64(source + 1) << _BITS) | np.int64(person)
+    return int((kind << 2 * _BITS) | (np.int64(source + 1) << _BITS) | np.int64(person))
 
 
 @inline

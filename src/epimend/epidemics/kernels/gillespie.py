@@ -33,7 +33,9 @@ class Health(NamedTuple):
 
 
 def new_health(people: int) -> Health:
-    return Health(np.zeros(people, np.uint8), np.zeros(people, np.int32), np.zeros(people, np.int64))
+    return Health(
+        np.zeros(people, np.uint8), np.zeros(people, np.int32), np.zeros(people, np.int64)
+    )
 
 
 @inline

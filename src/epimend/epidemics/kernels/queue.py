@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,7 +39,7 @@ def _sift_up(queue: Queue, slot: np.uint64, time: float, event: int) -> None:
 
 
 @inline
-def push(queue: Queue, size: int, time: float, event: int) -> int:
+def push(queue: Queue, size: int, time: float, event: Any) -> int:
     """Add an event and return the new size."""
     _sift_up(queue, np.uint64(size + 1), time, event)
     return size + 1

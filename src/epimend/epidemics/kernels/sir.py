@@ -55,7 +55,11 @@ def _scan(
 ) -> int:
     """Draw the first attempt along each piece, spending no draw on people already infected."""
     now, lap = pending[person, TIME], pending[person, LAP]
-    piece, begin, end = int(pending[person, PIECE]), people.offsets[person], people.offsets[person + 1]
+    piece, begin, end = (
+        int(pending[person, PIECE]),
+        people.offsets[person],
+        people.offsets[person + 1],
+    )
     for _ in range(end - begin):
         if piece == end:
             piece, lap = begin, lap + people.period

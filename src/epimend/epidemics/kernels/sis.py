@@ -80,7 +80,7 @@ def advance_sis(
         while initial or size:
             if initial:
                 initial -= 1
-                now, person = start, np.int64(touched[initial])
+                now, person = start, int(np.int64(touched[initial]))
             else:
                 now, person, size = pop(queue, size)
                 if now < recovery[person]:
