@@ -1,0 +1,130 @@
+"""Intervals that include who happened to take part, by a parametric bootstrap.
+
+A reconstruction plays the population. It is sampled at the study's participation, group by group,
+and the whole estimate is made again. How those estimates scatter is how far one study can fall
+from the truth.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..epidemics.engines import Stage
+from ..network.arrays import Arrays, Floats
+from ..network.contacts import hiding
+from ..network.errors import InputError, ReconstructionError, check_count
+from ..network.population import PARTICIPANT
+from ..network.seeds import derive_seed, stream
+from ..surrogates.reconstruction import Reconstructor
+from ..surrogates.resampling import choose_hidden
+from .experiment import Experiment
+from .ratios import ratio_with_variance, sums
+from .running import Runner
+from .workspace import Workspace
+
+LEVEL = 0.9
+DEFAULT_REPLICATES = 40
+_LEAST_REPLICATES = 10
+_REPLICATES_PER_WORLD = 5
+_RECONSTRUCTIONS = 3
+# Each of a replicate's reconstructions gets this share of the study's runs.
+_RUN_SHARE, _LEAST_RUNS = 0.04, 30
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class _Replicate:
+    experiment: Experiment
+    runs: int
+    seed: int
+    number: int
+
+
+def check_replicates(bootstrap: int) -> int:
+    if 0 < check_count(bootstrap, "bootstrap", 0) < _LEAST_REPLICATES:
+        raise InputError(f"--bootstrap needs {_LEAST_REPLICATES} or more, or 0 for no intervals")
+    return int(bootstrap)
+
+
+def _replicate(workspace: Workspace, task: _Replicate) -> Arrays:
+    people, rng = workspace.network.population, stream(task.seed, "bootstrap", task.number)
+    shares = people.group_sizes(people.missing) / people.group_sizes()
+    key, parts = derive_seed(task.seed, "bootstrap runs", task.number), []
+    try:
+        world = workspace.whole(task.seed, task.number // _REPLICATES_PER_WORLD)
+        world = replace(world, population=people.with_status(people.missing, PARTICIPANT))
+        drop = dict(zip(people.group_names, shares.tolist(), strict=True))
+        sample = hiding(world, choose_hidden(world, drop, "random", rng))
+        del world
+        rebuild = Reconstructor(sample, workspace.method)
+        for k in range(_RECONSTRUCTIONS):
+            runs = range(k * task.runs, (k + 1) * task.runs)
+            parts.append(task.experiment.run(Stage(rebuild(rng)), runs, key))
+    except ReconstructionError:
+        return {}
+    value, noise = ratio_with_variance(sums(parts, task.experiment))
+    return {"value": value, "noise": noise}
+
+
+def _interval(
+    value: float, error: float, values: Floats, noise: Floats, worlds: np.ndarray
+) -> Interval:
+    """From one statistic's replicates, each with its own simulation variance and its world."""
+    from scipy.special import stdtrit
+
+    known = np.isfinite(values)
+    values, worlds = values[known], np.unique(worlds[known], return_inverse=True)[1]
+    freedom = len(values) - len(np.bincount(worlds))
+    if freedom < 3 or not np.isfinite(value):
+        return np.nan, np.nan
+    centres = (np.bincount(worlds, values) / np.bincount(worlds))[worlds]
+    scatter = np.sum((values - centres) ** 2) / freedom
+    # The replicates have few runs, so part of their scatter is noise that the estimate lacks.
+    participation = max(scatter - np.nan_to_num(noise[known]).mean(), scatter / 4)
+    half = stdtrit(freedom, (1 + LEVEL) / 2) * np.sqrt(participation + np.nan_to_num(error) ** 2)
+    return value - half, value + half
+
+
+def bootstrap_intervals(
+    runner: Runner,
+    workspace: Workspace,
+    experiment: Experiment,
+    runs: int,
+    replicates: int,
+    estimates: Mapping[str, tuple[float, float]],
+) -> tuple[dict[str, Interval], list[str]]:
+    """An interval for each estimate (a value and its standard error), and warnings."""
+    if not replicates:
+        return {}, []
+    each = max(round(_RUN_SHARE * runs), _LEAST_RUNS)
+    tasks = [_Replicate(experiment.lean(), each, runner.seed, k) for k in range(replicates)]
+    results = runner.map("Intervals", _replicate, workspace, tasks)
+    done = np.flatnonzero([bool(result) for result in results])
+    failed = f"{replicates - len(done)} of {replicates} bootstrap reconstructions failed"
+    if 2 * len(done) < replicates:
+        return {}, [f"There are no intervals, because {failed}."]
+    values, noise = (np.array([results[k][name] for k in done]) for name in ("value", "noise"))
+    found = {}
+    for k, (name, estimate) in enumerate(estimates.items()):
+        low, high = _interval(*estimate, values[:, k], noise[:, k], done // _REPLICATES_PER_WORLD)
+        if name.endswith("p_large") and estimate[0] in (0, 1):
+            # Runs that all agree show no scatter, yet only bound the probability.
+            margin = 1 - (1 - LEVEL) ** (1 / runs)
+            low, high = min(low, estimate[0] - margin), max(high, estimate[0] + margin)
+        if np.isfinite(low):
+            least, most = _bounds(name.rpartition("/")[2], experiment.large)
+            found[name] = float(max(low, least)), float(min(high, most))
+    return found, [f"{failed}, so the intervals may be too narrow."] * (len(done) < replicates)
+
+
+def _bounds(statistic: str, large: float) -> Interval:
+    return {
+        "mean_large_size": (large, 1.0),
+        "cases": (0.0, np.inf),
+        "cases_averted": (-np.inf, np.inf),
+        "person_days_lost": (0.0, np.inf),
+    }.get(statistic, (0.0, 1.0))

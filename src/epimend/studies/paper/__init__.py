@@ -1,0 +1,1 @@
+"""The tables and figures of Génois, Vestergaard, Cattuto and Barrat (2015)."""

@@ -1,0 +1,166 @@
+"""The few studies behind all the figures. Each runs once, however many figures show it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from ...epidemics.models import SIR
+from ...epidemics.outbreaks import Detail
+from ...network.arrays import Arrays, joined
+from ...network.contacts import ContactNetwork, without_missing
+from ...network.missing import add_missing
+from ...surrogates.resampling import resample
+from ...surrogates.shuffling import shuffle
+from ..experiment import (
+    LEAST_ENSEMBLE,
+    Experiment,
+    plan_experiment,
+    run_as_is,
+    run_reconstructed,
+    split,
+)
+from ..outcome import Outcome, outcome_of
+from ..phases import PhaseCurve, Source, phase_curves
+from ..running import Runner
+from ..validation import Cell, run_cells
+from ..workspace import Workspace
+from .structure import Survey, survey
+
+_Value = TypeVar("_Value")
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A complete data set, and the slow disease that goes with it. Rates are per second."""
+
+    network: ContactNetwork
+    beta: float
+    mu: float
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Factors on a subject's β and β/μ, and a shuffling to apply first."""
+
+    beta: float = 1
+    ratio: float = 1
+    shuffle: str | None = None
+
+
+@dataclass(frozen=True)
+class Effort:
+    runs: int
+    resamplings: int
+    sweep: tuple[float, ...]
+    mu_factors: tuple[float, ...]
+    sis_replicates: int
+    sis_run_per_person: bool
+
+
+FULL = Effort(1000, 100, tuple(k / 10 for k in range(1, 10)), (0.5, 1, 2, 4), 4, True)
+QUICK = Effort(400, 10, (0.2, 0.4, 0.6, 0.8), (1,), 2, False)
+
+
+class Lab:
+    def __init__(self, runner: Runner, subjects: Mapping[str, Subject], effort: Effort) -> None:
+        self.runner, self.subjects, self.effort = runner, subjects, effort
+        self.phase = ""
+        self._done: dict[tuple[Any, ...], Any] = {}
+
+    def _once(self, key: tuple[Any, ...], compute: Callable[[], _Value]) -> _Value:
+        if key not in self._done:
+            self._done[key] = compute()
+        return self._done[key]
+
+    def _workspace(self, data: str, kind: str | None = None) -> Workspace:
+        def make() -> Workspace:
+            network = self.subjects[data].network
+            shuffled = shuffle(network, kind=kind, seed=self.runner.seed) if kind else network
+            return Workspace(shuffled, "wst")
+
+        return self._once(("workspace", data, kind), make)
+
+    def _experiment(self, data: str, setting: Setting) -> Experiment:
+        subject = self.subjects[data]
+        model = SIR(subject.beta * setting.beta, subject.mu * setting.beta / setting.ratio)
+        return plan_experiment(subject.network, model, "auto", 0.2, Detail())
+
+    def full(self, data: str, setting: Setting) -> Outcome:
+        """Outbreaks on all the data. Every error depends on these, so they get more runs."""
+
+        def run() -> Outcome:
+            space, experiment = (
+                self._workspace(data, setting.shuffle),
+                self._experiment(data, setting),
+            )
+            parts = run_as_is(self.runner, space, experiment, 10 * self.effort.runs, self.phase)
+            return outcome_of(parts, experiment, space.network.population)
+
+        return self._once(("full", data, setting), run)
+
+    def cell(self, data: str, setting: Setting, method: str, drop: float) -> Cell:
+        return self._once(
+            ("cell", data, setting, method, drop),
+            lambda: run_cells(
+                self.runner,
+                self._workspace(data, setting.shuffle),
+                self._experiment(data, setting),
+                self.full(data, setting),
+                drops=[drop],
+                methods=[method],
+                runs=self.effort.runs,
+                resamplings=self.effort.resamplings,
+                phase=self.phase,
+            )[0],
+        )
+
+    def assuming(self, data: str, drop: float, assumed: float) -> Outcome:
+        """Outbreaks on one sample, reconstructed as if another share were missing."""
+        sample = without_missing(
+            resample(self.subjects[data].network, drop=drop, seed=self.runner.seed)
+        )
+        space = Workspace(add_missing(sample, participation=1 - assumed), "wst")
+        experiment, effort = self._experiment(data, Setting()), self.effort
+        parts, _ = run_reconstructed(
+            self.runner, space, experiment, effort.runs, effort.resamplings
+        )
+        return outcome_of(parts, experiment, space.network.population, reconstructed=True)
+
+    def statistics(self, data: str, method: str, drop: float, repeats: int = 1) -> Arrays:
+        """Each realisation's statistics; empty if every reconstruction failed."""
+
+        def run() -> Arrays:
+            count = self.effort.resamplings * repeats if drop else 1
+            tasks = [
+                Survey(drop, method, x, self.runner.seed) for x in split(count, min(count, 10))
+            ]
+            parts = self.runner.map(self.phase, survey, self._workspace(data), tasks)
+            return joined([part for part in parts if part] or [{}])
+
+        return self._once(("statistics", data, method, drop, repeats), run)
+
+    def distributions(self, data: str, method: str, drop: float) -> Arrays:
+        """The raw values in one realisation."""
+        task = Survey(drop, method, range(20), self.runner.seed, raw=True)
+        return self.runner.map(self.phase, survey, self._workspace(data), [task])[0]
+
+    def phases(self, data: str, source: Source) -> Sequence[PhaseCurve]:
+        subject, effort = self.subjects[data], self.effort
+        people = len(subject.network.population) * effort.sis_run_per_person
+        return self._once(
+            ("phases", data, source),
+            lambda: phase_curves(
+                self.runner,
+                self._workspace(data),
+                source,
+                [subject.mu * factor for factor in effort.mu_factors],
+                None,
+                runs=max(math.ceil(people / effort.sis_replicates), LEAST_ENSEMBLE),
+                replicates=effort.sis_replicates,
+                engine="auto",
+                phase=self.phase,
+            ),
+        )

@@ -1,0 +1,153 @@
+"""The SIS epidemic threshold, in the sample and in the whole population."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
+
+from ..epidemics.engines import ENGINES
+from ..epidemics.models import SIS
+from ..epidemics.outbreaks import Detail
+from ..network.contacts import ContactNetwork
+from ..network.errors import InputError, check_choice, check_count
+from ..network.missing import NOBODY_MISSING, add_missing
+from ..network.provenance import warn_caller
+from ..network.units import DAY, Rate, format_duration, parse_rate
+from ..surrogates.reconstruction import DEFAULT_METHOD, check_method
+from .experiment import LEAST_ENSEMBLE, plan_experiment
+from .phases import PhaseCurve, Source, phase_curves
+from .result import Result, missing_text, record
+from .running import Runner, Running
+from .summary import NOTHING, Summary, Table
+from .workspace import Workspace
+
+DEFAULT_MUS = (1 / (3 * DAY), 1 / (7 * DAY))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Threshold(Result):
+    """A curve for each μ. ``population`` is empty if nobody is missing."""
+
+    kind = "threshold"
+
+    sample: tuple[PhaseCurve, ...]
+    population: tuple[PhaseCurve, ...]
+
+    def _summary(self) -> Summary:
+        rows = [
+            [
+                format_duration(1 / curve.mu, 3),
+                name,
+                _rate(curve.beta_c),
+                " to ".join(map(_rate, curve.beta_c_interval or ())) or NOTHING,
+                _rate(curve.beta_c_propagator),
+            ]
+            for k in range(len(self.sample))
+            for name, curves in curves_of(self).items()
+            for curve in [curves[k]]
+        ]
+        header = ["Infectious for", "Among", "Threshold", "90% interval", "Mean field"]
+        note = (
+            "Thresholds are values of beta, per second of contact. The interval leaves out who "
+            "happened to take part. The mean-field (infection propagator) value is a lower bound."
+        )
+        main = (self.population or self.sample)[0]
+        answer = (
+            f"An infection that lasts {format_duration(1 / main.mu, 3)} and gives no immunity "
+            f"persists here once its transmission rate passes {_rate(main.beta_c)} per second of "
+            "contact. "
+            if np.isfinite(main.beta_c)
+            else "The transmission rates tried do not span the threshold. "
+        )
+        if not self.population:
+            answer += "This takes the people on record as the whole population."
+        elif np.isfinite(ratio := self.sample[0].beta_c / main.beta_c):
+            answer += f"The sample alone would have put that threshold {ratio:.1f} times as high."
+        else:
+            answer += "No comparison with the sample alone is possible."
+        return Summary("Epidemic threshold", answer, [Table("SIS threshold", header, rows, note)])
+
+
+def curves_of(result: Threshold) -> dict[str, tuple[PhaseCurve, ...]]:
+    whole = {"Whole population": result.population} if result.population else {}
+    return {"Sample": result.sample, **whole}
+
+
+def _rate(value: float) -> str:
+    return f"{value:.2e}" if np.isfinite(value) else NOTHING
+
+
+def _rates(values: Rate | Sequence[Rate], what: str) -> list[float]:
+    given: list[Any] = list(values) if isinstance(values, list | tuple | np.ndarray) else [values]
+    if not given:
+        raise InputError(f"give at least one value of {what}")
+    return list(dict.fromkeys(parse_rate(value, what, zero=False) for value in given))
+
+
+def threshold(
+    sample: ContactNetwork,
+    *,
+    mu: Rate | Sequence[Rate] = DEFAULT_MUS,
+    beta: Sequence[Rate] | None = None,
+    missing: Mapping[str, int] | None = None,
+    population: int | None = None,
+    participation: float | None = None,
+    method: str = DEFAULT_METHOD,
+    runs: int | None = None,
+    replicates: int = 6,
+    engine: str = "auto",
+    **running: Unpack[Running],
+) -> Threshold:
+    """The SIS phase diagram and threshold, for the sample and the reconstructed population.
+
+    Args:
+        mu: Recovery rates; by default those of infections that last 3 and 7 days.
+        beta: Transmission rates; by default a grid that spans each threshold.
+        runs: Runs at each point, shared between the replicates; 64 for each by default.
+        replicates: Independent repeats, each on its own reconstruction.
+    """
+    mus, betas = _rates(mu, "mu"), None if beta is None else sorted(_rates(beta, "beta"))
+    plan_experiment(
+        sample, SIS(0.0, max(mus)), check_choice(engine, ENGINES, "engine"), 0, Detail()
+    )
+    method, replicates = check_method(method), check_count(replicates, "replicates", 2)
+    runs = 64 * replicates if runs is None else check_count(runs, "runs")
+    each = max(runs // replicates, LEAST_ENSEMBLE)
+    sample = add_missing(
+        sample, missing=missing, population=population, participation=participation
+    )
+    workspace, incomplete = Workspace(sample, method), sample.population.missing.any()
+    doubts = workspace.reconstructor.warnings() if incomplete else []
+    notes = workspace.reconstructor.notes() if incomplete else [NOBODY_MISSING]
+
+    with Runner(running) as runner:
+        draw = partial(
+            phase_curves, runner, workspace, runs=each, replicates=replicates, engine=engine
+        )
+        whole = draw(Source(True), mus, betas, phase="Whole population") if incomplete else ()
+        alone = draw(Source(False), mus, betas, phase="Sample")
+
+    if not all(np.isfinite(curve.beta_c) for curve in alone + whole):
+        doubts.append("Some thresholds lie outside the rates tried; widen --beta, or leave it out.")
+    if not all(curve.stationary for curve in alone + whole):
+        doubts.append("At some points the prevalence was still drifting when it was recorded.")
+    warn_caller(doubts)
+    settings = {
+        **{"missing": missing, "population": population, "participation": participation},
+        **{"mu": mus, "beta": betas, "method": method, "engine": engine},
+        **{"runs": each * replicates, "replicates": replicates},
+    }
+    assumptions = {
+        "Missing": missing_text([sample]),
+        "Disease": "SIS with exponential recovery, given that it has not died out",
+        "Method": f"{method}, {replicates} replicates of {each} runs at each point",
+    }
+    return Threshold(
+        sample=alone,
+        population=whole,
+        **record(sample, runner.seed, settings, assumptions, notes, doubts),
+    )
