@@ -1,0 +1,22 @@
+"""The files that saving a result may write, so that they can be checked before long work."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..studies.loading import RESULT_FILE
+
+PAGE = "report.html"
+SHEETS = ("summary", "runs", "groups", "curves", "transmissions")
+CHARTS = (
+    *("sizes", "infectious", "cumulative", "groups", "link_density", "contact_time", "activity"),
+    *("cases_averted", "person_days_lost", "scenarios", "prevalence", "susceptibility"),
+    *("error", "p_large", "mean_large_size", "failure_rate"),
+)
+
+
+def possible_files(folder: Path, paper_items: Iterable[str] | None = None) -> list[Path]:
+    sheets, charts = (SHEETS, CHARTS) if paper_items is None else [list(paper_items)] * 2
+    names = [f"{name}.csv" for name in sheets] + [f"{name}.png" for name in charts]
+    return [folder / name for name in (RESULT_FILE, PAGE, *names)]

@@ -1,0 +1,146 @@
+"""A result's numbers as tables for spreadsheets."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from ..network.plain import plain
+from ..studies.comparison import Comparison
+from ..studies.course import BAND
+from ..studies.estimation import Estimate, outcomes_of
+from ..studies.outcome import Outcome
+from ..studies.paper.reproduction import Reproduction
+from ..studies.result import Result
+from ..studies.simulation import Simulation
+from ..studies.thresholds import Threshold, curves_of
+from ..studies.validation import Validation
+
+_Labelled = list[tuple[Mapping[str, str], Outcome]]
+
+
+def sheets_of(result: Result) -> dict[str, pl.DataFrame]:
+    """Tables by file stem."""
+    match result:
+        case Simulation():
+            return _outcomes([({}, result)])
+        case Estimate():
+            return _outcomes(
+                [({"network": name.lower()}, x) for name, x in outcomes_of(result).items()]
+            )
+        case Comparison():
+            return _outcomes(
+                [
+                    ({"scenario": name, "network": side}, getattr(found, side))
+                    for name, found in result.scenarios.items()
+                    for side in ("sample", "population")
+                ]
+            )
+        case Validation():
+            return {"summary": _rows([_scalars(cell) for cell in result.cells])} | _cell_runs(
+                result
+            )
+        case Threshold():
+            return _phases(result)
+        case Reproduction():
+            return {name: _rows(rows) for name, rows in result.tables.items()}
+    return {}
+
+
+def _rows(rows: list[dict[str, object]]) -> pl.DataFrame:
+    return pl.DataFrame(rows, infer_schema_length=None, strict=False)
+
+
+def _scalars(value: object) -> dict[str, object]:
+    """A dataclass's single numbers and words, with intervals and failure counts spread out."""
+    row: dict[str, object] = {}
+    for name, item in plain(value, bulk=False).items():
+        if name.endswith("_interval") and item:
+            row |= dict(zip((name[:-8] + "low", name[:-8] + "high"), item, strict=True))
+        elif name == "failures":
+            row |= {f"failed_{case}": count for case, count in item.items()}
+        elif isinstance(item, int | float | str) and name not in ("version", "command"):
+            row[name] = item
+    return row
+
+
+def _labelled(labels: Mapping[str, object], frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.select(*(pl.lit(value).alias(name) for name, value in labels.items()), pl.all())
+
+
+def _stacked(frames: Mapping[str, list[pl.DataFrame]]) -> dict[str, pl.DataFrame]:
+    return {
+        name: pl.concat(parts, how="diagonal_relaxed").fill_nan(None)
+        for name, parts in frames.items()
+        if parts
+    }
+
+
+def _outcomes(outcomes: _Labelled) -> dict[str, pl.DataFrame]:
+    frames: dict[str, list[pl.DataFrame]] = {
+        "runs": [],
+        "groups": [],
+        "curves": [],
+        "transmissions": [],
+    }
+    for labels, outcome in outcomes:
+        own, course = {}, outcome.course
+        if len(outcome.sizes):
+            infected = np.round(outcome.sizes * outcome.people).astype(np.int64)
+            runs = {"run": np.arange(outcome.runs), "size": outcome.sizes, "infected": infected}
+            timing = (
+                {k[4:]: x for k, x in vars(course).items() if k.startswith("run_")}
+                if course
+                else {}
+            )
+            own["runs"] = pl.DataFrame(runs | timing)
+        if outcome.groups:
+            own["groups"] = _rows(
+                [{"group": name, **vars(x)} for name, x in outcome.groups.items()]
+            )
+        if course:
+            bands = {
+                f"{name}_{100 * level:g}": getattr(course, name)[k]
+                for name in ("infectious", "cumulative")
+                for k, level in enumerate(BAND)
+            }
+            own["curves"] = pl.DataFrame({"seconds": course.seconds, **bands})
+        if outcome.transmissions:
+            own["transmissions"] = outcome.transmissions.to_frame()
+        for name, frame in own.items():
+            frames[name].append(_labelled(labels, frame))
+    return {"summary": _rows([{**labels, **_scalars(x)} for labels, x in outcomes])} | _stacked(
+        frames
+    )
+
+
+def _cell_runs(result: Validation) -> dict[str, pl.DataFrame]:
+    found = [
+        (0.0, "full data", result.full.sizes),
+        *((x.drop, x.method, x.sizes) for x in result.cells),
+    ]
+    frames = [
+        _labelled({"drop": drop, "method": method}, pl.DataFrame({"size": sizes}))
+        for drop, method, sizes in found
+        if len(sizes)
+    ]
+    return _stacked({"runs": frames})
+
+
+def _phases(result: Threshold) -> dict[str, pl.DataFrame]:
+    found = [
+        (side.lower(), curve) for side, curves in curves_of(result).items() for curve in curves
+    ]
+    columns = ("beta", "prevalence", "prevalence_se", "susceptibility")
+    points = [
+        _labelled(
+            {"network": side, "mu": x.mu},
+            pl.DataFrame({name: getattr(x, name) for name in columns}),
+        )
+        for side, x in found
+    ]
+    return {"summary": _rows([{"network": side, **_scalars(x)} for side, x in found])} | _stacked(
+        {"curves": points}
+    )

@@ -1,0 +1,105 @@
+"""One look for every figure: Okabe and Ito's colour-blind-safe palette, and text as typed."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK = COLOURS = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#222222",
+)
+MARKERS = "os^Dv<>"
+HEAT = "cividis"
+_SETTINGS = {
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 11,
+    "axes.axisbelow": True,
+    "figure.constrained_layout.use": True,
+    "font.size": 10.5,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+    "lines.markersize": 4,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "epimend",
+    # A group's name may hold dollar signs.
+    "text.parse_math": False,
+}
+
+
+@contextlib.contextmanager
+def styled() -> Iterator[None]:
+    """Figures must be both built and rendered inside this."""
+    with mpl.rc_context(), warnings.catch_warnings():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_SETTINGS)  # type: ignore[arg-type]
+        # The page uses SVG, in which the reader's own fonts draw any script.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def panel(x: str, y: str, height: float = 3.6) -> tuple[Figure, Axes]:
+    """A figure of one panel, narrow enough to read on a phone."""
+    figure = Figure(figsize=(5.2, height))
+    axes = figure.add_subplot(xlabel=x, ylabel=y)
+    return figure, axes
+
+
+def look(number: int) -> dict[str, Any]:
+    """A series' colour and marker, so that colour is never the only cue."""
+    return {"color": COLOURS[number % len(COLOURS)], "marker": MARKERS[number % len(MARKERS)]}
+
+
+def as_percent(*axes: Any) -> None:
+    for axis in axes:
+        axis.set_major_formatter(PercentFormatter(1))
+
+
+def as_log(axes: Axes, which: str) -> None:
+    """A logarithmic axis with plain labels, since the usual ones are typeset as mathematics."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = getattr(axes, f"{which}axis")
+    axis.set_major_formatter(
+        FuncFormatter(lambda x, _: f"{x:g}" if 1e-2 <= x < 1e4 else f"{x:.0e}")
+    )
+    axis.set_minor_formatter(NullFormatter())
+
+
+def legend(figure: Figure, handles: dict[str, Any], columns: int = 3) -> None:
+    """Below the panels, where it hides nothing."""
+    drawn = figure.legend(
+        list(handles.values()),
+        ["x" + name for name in handles],
+        loc="outside lower center",
+        ncols=min(columns, len(handles)),
+        fontsize=9.5,
+    )
+    # Matplotlib would drop a name that starts with an underscore.
+    for text, name in zip(drawn.get_texts(), handles, strict=True):
+        text.set_text(shortened(name, 40))
+
+
+def shortened(label: str, most: int = 24) -> str:
+    label = "".join(char if char.isprintable() else " " for char in label)
+    return label if len(label) <= most else label[: most - 1] + "…"
+
+
+def rendered(figure: Figure, kind: str, dpi: int = 160) -> bytes:
+    buffer = io.BytesIO()
+    unsigned = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata=unsigned)
+    return buffer.getvalue()
