@@ -1,0 +1,107 @@
+"""Commands that read or write networks without simulating."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from ..network.errors import InputError
+from . import parsing
+from .options import By, Contacts, Force, Json, Method, Quiet, Reading, Seed, Who, Writing, flag
+from .session import input_paths, read, run_change
+from .terminal import Terminal, print_json
+
+
+def describe(
+    contacts: Contacts,
+    *,
+    who: Who,
+    out: Annotated[Path | None, flag("DIR", "Also save description.json here.")] = None,
+    force: Force = False,
+    json: Json = False,
+    quiet: Quiet = False,
+    reading: Reading,
+) -> None:
+    """What was read, and the network's statistics."""
+    from ..network.missing import add_missing
+    from ..network.statistics import describe
+
+    missing = parsing.who_is_missing(who)
+    with Terminal(quiet) as terminal:
+        found = describe(add_missing(read(contacts, reading, terminal), **missing))
+        terminal.tell(found.notes, found.warnings)
+    if out is not None:
+        from ..report.description import save_description
+
+        save_description(found, out, force, input_paths(contacts, reading))
+    if json:
+        print_json(found.to_dict())
+    else:
+        from ..report.description import description_tables
+
+        print("\n\n".join(table.text() for table in description_tables(found)))
+
+
+def reconstruct(
+    contacts: Contacts,
+    *,
+    writing: Writing,
+    who: Who,
+    method: Method = "standin",
+    seed: Seed = None,
+    reading: Reading,
+) -> None:
+    """Write one whole population, with surrogate contacts."""
+    from ..network.seeds import resolve_seed
+    from ..surrogates.reconstruction import reconstruct
+
+    seed = resolve_seed(seed)
+    change = partial(reconstruct, method=method, seed=seed, **parsing.who_is_missing(who))
+    run_change(change, contacts, reading, writing, seed)
+
+
+def resample(
+    contacts: Contacts,
+    *,
+    drop: Annotated[str, flag("SHARE", "To hide: 0.4, or by group as A=0.1,B=0.7.")],
+    by: By = "random",
+    writing: Writing,
+    seed: Seed = None,
+    reading: Reading,
+) -> None:
+    """Hide people, as if they had worn no sensor."""
+    from ..network.seeds import resolve_seed
+    from ..surrogates.resampling import resample
+
+    share, *more = parsing.drops(drop)
+    if more:
+        raise InputError("resample takes one share, with a decimal point: --drop 0.4")
+    seed = resolve_seed(seed)
+    run_change(partial(resample, drop=share, by=by, seed=seed), contacts, reading, writing, seed)
+
+
+def shuffle(
+    contacts: Contacts,
+    *,
+    kind: Annotated[str, flag("KIND", "link, time, cm or cm-time.", "--kind")],
+    writing: Writing,
+    seed: Seed = None,
+    reading: Reading,
+) -> None:
+    """Randomise a network, keeping some of its features.
+
+    \b
+    link     keeps the links and the timelines, and deals the timelines out anew
+    time     keeps the links, and draws new timelines from the observed statistics
+    cm       keeps the timelines and the contact matrices, and rewires the links
+    cm-time  keeps the link-density matrix, and does both cm and time
+    """
+    from ..network.seeds import resolve_seed
+    from ..surrogates.shuffling import shuffle
+
+    seed = resolve_seed(seed)
+    run_change(partial(shuffle, kind=kind, seed=seed), contacts, reading, writing, seed)
+
+
+def convert(contacts: Contacts, *, writing: Writing, reading: Reading) -> None:
+    """Write the contacts, cleaned, in another format."""
+    run_change(lambda network: network, contacts, reading, writing)

@@ -1,0 +1,121 @@
+"""Groups of flags that commands share. Importing this must stay cheap, for the sake of --help."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def flag(metavar: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+def switch(name: str, help: str) -> Any:
+    return typer.Option(name, help=help, show_default=False)
+
+
+Text = str | None
+Contacts = Annotated[
+    list[str],
+    typer.Argument(metavar="CONTACTS...", help="Files of one study, or - for standard input."),
+]
+Seed = Annotated[int | None, flag("N", "Makes the result repeatable. Default: drawn and reported.")]
+Method = Annotated[str, flag("NAME", "standin (default), or 0, w, ws, wt, wst, wst-transitivity.")]
+Engine = Annotated[str, flag("NAME", "auto (default), event or gillespie.")]
+Runs = Annotated[int | None, flag("N", "The total number of epidemics.")]
+Large = Annotated[float, flag("SHARE", "An outbreak is large above this share. Default: 0.2.")]
+Transmissions = Annotated[bool, switch("--transmissions", "Save who infected whom, under --out.")]
+By = Annotated[str, flag("HOW", "Who is hidden: random (default), group, active, quiet, friends.")]
+Force = Annotated[bool, switch("--force", "Replace existing output files.")]
+Json = Annotated[bool, switch("--json", "Print only JSON.")]
+Quiet = Annotated[bool, switch("--quiet", "No progress or notes; warnings still show.")]
+
+
+@dataclass
+class Reading:
+    roster: Annotated[Text, flag("FILE", "Everyone: id, and optionally group, participated.")] = (
+        None
+    )
+    columns: Annotated[Text, flag("ROLES", "Such as t,i,j or time=When,i=A,j=B.")] = None
+    time_unit: Annotated[Text, flag("TIME", "What 1 means in the time column, such as 5min.")] = (
+        None
+    )
+    resolution: Annotated[Text, flag("TIME", "The contact that one stamp stands for.")] = None
+    active_hours: Annotated[Text, flag("HOURS", "When contacts can occur: 08:00-18:00.")] = None
+    period: Annotated[Text, flag("TIME", "days (default), weeks, span, none, or as 14d.")] = None
+    where: Annotated[list[str] | None, flag("TEST", 'Keep rows such as "distance_m<=2".')] = None
+    ignore_ids: Annotated[Text, flag("IDS", "Ids that stand for nobody, such as -1,-2.")] = None
+    date_order: Annotated[Text, flag("ORDER", "day-first or month-first.")] = None
+    timezone: Annotated[Text, flag("ZONE", "Of --active-hours and of dates with no zone.")] = None
+    duration_unit: Annotated[Text, flag("TIME", "What 1 means in the duration column.")] = None
+    ends: Annotated[Text, flag("KIND", "Whether end times are exclusive or inclusive.")] = None
+    strays: Annotated[Text, flag("ACTION", "For far-off times: refuse, drop or keep.")] = None
+    decimal: Annotated[Text, flag("MARK", "point or comma.")] = None
+    encoding: Annotated[Text, flag("NAME", "Of files that are not Unicode: cp1251.")] = None
+    sheet: Annotated[Text, flag("NAME", "The workbook's sheet of contacts.")] = None
+    roster_columns: Annotated[Text, flag("ROLES", "As --columns, for the roster.")] = None
+    roster_sheet: Annotated[Text, flag("NAME", "As --sheet, for the roster.")] = None
+
+
+@dataclass
+class Who:
+    missing: Annotated[Text, flag("A=3,B=5", "The missing people in each group.")] = None
+    population: Annotated[
+        Text, flag("N", "Everyone, with or without a sensor. For estimate, also LOW:HIGH.")
+    ] = None
+    participation: Annotated[
+        Text, flag("SHARE", "The share who wore a sensor. For estimate, also LOW:HIGH.")
+    ] = None
+
+
+@dataclass
+class Disease:
+    model: Annotated[str, flag("NAME", "sir (default), sis, si, seir or sirs.")] = "sir"
+    beta: Annotated[Text, flag("RATE", "Transmission rate in contact, such as 0.0004/s.")] = None
+    r0: Annotated[float | None, flag("NUMBER", "In place of --beta: cases per first case.")] = None
+    mu: Annotated[Text, flag("RATE", "Recovery rate, such as 4e-6/s.")] = None
+    infectious_period: Annotated[
+        Text, flag("TIME", "In place of --mu: 3d, fixed:3d, gamma:3d:1d (mean, sd).")
+    ] = None
+    latent_period: Annotated[Text, flag("TIME", "For seir; written likewise.")] = None
+    immune_period: Annotated[Text, flag("TIME", "For sirs; written likewise.")] = None
+    susceptibility: Annotated[Text, flag("A=0.5", "Factors on beta, by the target's group.")] = None
+    infectiousness: Annotated[Text, flag("A=2", "Factors on beta, by the source's group.")] = None
+    asymptomatic: Annotated[float, flag("SHARE", "Cases that never show symptoms.")] = 0.0
+    asymptomatic_infectiousness: Annotated[float, flag("NUMBER", "Factor on beta for those.")] = 1.0
+    first_cases: Annotated[int | None, flag("N", "People infected at the start.")] = None
+    first_group: Annotated[Text, flag("GROUP", "The group that they are drawn from.")] = None
+    first_ids: Annotated[Text, flag("IDS", "The first cases themselves, as 12,31.")] = None
+    duration: Annotated[Text, flag("TIME", "Stop each run after this long.")] = None
+
+
+@dataclass
+class Estimating:
+    method: Method = "standin"
+    runs: Runs = None
+    reconstructions: Annotated[int | None, flag("N", "How many the runs are spread over.")] = None
+    bootstrap: Annotated[int, flag("N", "Replicates for the intervals: 40, or 0 for none.")] = 40
+    self_check: Annotated[bool, switch("--self-check/--no-self-check", "On by default.")] = True
+    large: Large = 0.2
+
+
+@dataclass
+class Study:
+    seed: Seed = None
+    workers: Annotated[int | None, flag("N", "Threads. Default: all cores.")] = None
+    scheduler: Annotated[Text, flag("ADDRESS", "Run on this Dask scheduler.")] = None
+    out: Annotated[Path | None, flag("DIR", "Save the report, figures and numbers here.")] = None
+    force: Force = False
+    json: Json = False
+    quiet: Quiet = False
+
+
+@dataclass
+class Writing:
+    out: Annotated[Path, flag("FILE", "The contacts: .tij, .csv, .parquet or .taco.")]
+    roster_out: Annotated[Path | None, flag("FILE", "The roster: .csv or .parquet.")] = None
+    format: Annotated[Text, flag("NAME", "tij, csv, parquet or taco, whatever the name.")] = None
+    force: Force = False
+    json: Json = False
+    quiet: Quiet = False

@@ -1,0 +1,74 @@
+"""The text of flags, as the values that the library takes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ..network.errors import InputError, check_choice
+from .options import Disease, Who
+
+if TYPE_CHECKING:
+    from ..epidemics.models import Model
+
+_Number = TypeVar("_Number", int, float)
+
+
+def items(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",")]
+
+
+def _number(text: str, kind: Callable[[str], _Number], flag: str, example: str) -> _Number:
+    try:
+        if kind is float and text.strip().endswith("%"):
+            return kind(f"{text.strip()[:-1]}e-2")
+        return kind(text)
+    except ValueError:
+        raise InputError(
+            f"cannot read {text!r} in {flag}; write it like {flag} {example}"
+        ) from None
+
+
+def by_group(
+    text: str | None, kind: Callable[[str], _Number], flag: str, example: str
+) -> dict[str, _Number] | None:
+    if text is None:
+        return None
+    values: dict[str, _Number] = {}
+    for item in items(text):
+        name, _, value = (part.strip() for part in item.rpartition("="))
+        if not name:
+            raise InputError(f"{flag} takes a value for each group, like {flag} {example}")
+        if name in values:
+            raise InputError(f"{flag} names the group {name!r} twice")
+        values[name] = _number(value, kind, flag, example)
+    return values
+
+
+def who_is_missing(who: Who, *, ranges: bool = False) -> dict[str, Any]:
+    found: dict[str, Any] = {"missing": by_group(who.missing, int, "--missing", "A=3,B=5")}
+    for name, kind, example in (("population", int, "500"), ("participation", float, "0.6")):
+        if (text := getattr(who, name)) is not None:
+            ends = tuple(_number(end, kind, f"--{name}", example) for end in text.split(":"))
+            if len(ends) > 1 and not ranges:
+                raise InputError(f"only estimate takes a range for --{name}; give one value here")
+            found[name] = ends if len(ends) > 1 else ends[0]
+    return found
+
+
+def drops(text: str) -> list[Any]:
+    """Shares such as 0.2,0.4, or one share for each group such as A=0.1,B=0.7."""
+    if "=" in text:
+        return [by_group(text, float, "--drop", "A=0.1,B=0.7")]
+    return [_number(item, float, "--drop", "0.4") for item in items(text)]
+
+
+def model_of(disease: Disease) -> Model:
+    from ..epidemics.models import MODELS
+
+    values = dict(vars(disease))
+    kind = MODELS[check_choice(values.pop("model").lower(), MODELS, "model")]
+    for name in ("susceptibility", "infectiousness"):
+        values[name] = by_group(values[name], float, f"--{name}", "A=0.5,B=2")
+    values["first_ids"] = () if disease.first_ids is None else items(disease.first_ids)
+    return kind(**values)

@@ -1,0 +1,135 @@
+"""What every command does around its one call to the library: read, check outputs, save, print."""
+
+from __future__ import annotations
+
+import shlex
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..network.errors import InputError
+from .options import Reading, Study, Writing
+from .terminal import Terminal, print_json, wrapped
+
+if TYPE_CHECKING:
+    from ..network.contacts import ContactNetwork
+    from ..studies.result import Result
+
+RESUME_FOLDER = ".unfinished"
+
+
+def input_paths(contacts: Sequence[str], reading: Reading | None) -> list[Path]:
+    names = [*contacts, *([reading.roster] if reading and reading.roster else [])]
+    return [Path(name) for name in names if name != "-"]
+
+
+def read(contacts: Sequence[str], reading: Reading, terminal: Terminal) -> ContactNetwork:
+    from ..io.reader import read_contacts
+
+    network = read_contacts(list(contacts), **vars(reading))
+    terminal.tell(network.provenance.notes, network.provenance.warnings)
+    return network
+
+
+def run_study(
+    work: Callable[..., Result],
+    study: Study,
+    contacts: Sequence[str] = (),
+    reading: Reading | None = None,
+    *,
+    other_inputs: Sequence[Path] = (),
+    paper_items: Sequence[str] | None = None,
+) -> Result:
+    """Call ``work`` with the network, if there are contacts, and the options for running it."""
+    inputs = [*input_paths(contacts, reading), *other_inputs]
+    if study.out is not None:
+        from ..io.output import check_outputs
+        from ..report.names import possible_files
+
+        check_outputs(possible_files(study.out, paper_items), force=study.force, inputs=inputs)
+    resume = study.out and study.out / RESUME_FOLDER
+    running = {"seed": study.seed, "workers": study.workers, "scheduler": study.scheduler}
+    with Terminal(study.quiet) as terminal:
+        networks = [read(contacts, reading, terminal)] if contacts and reading else []
+        try:
+            with terminal.progress() as progress:
+                result = work(*networks, **running, resume=resume, progress=progress)
+        except KeyboardInterrupt as interruption:
+            if resume:
+                interruption.add_note("Run the same command again to resume.")
+            raise
+        result = replace(result, command=_command(result.seed))
+        terminal.tell(result.notes, result.warnings)
+        if study.json:
+            print_json(result.to_dict())
+        else:
+            _print(result)
+        if study.out and resume:
+            from ..report.saving import save_beside
+            from ..studies.checkpoints import Checkpoints
+
+            saved = save_beside(result, study.out, study.force, inputs)
+            Checkpoints(resume).clear()
+            page = [f"; start with {path}" for path in saved if path.suffix == ".html"]
+            terminal.tell([f"Saved {len(saved)} files in {study.out}{''.join(page)}"])
+    return result
+
+
+def _command(seed: int) -> str:
+    """The command as typed, with its seed, and without what does not change the result."""
+    words, kept = iter(sys.argv[1:]), []
+    for word in words:
+        if word in ("--out", "--seed", "--workers", "--scheduler", "--templates"):
+            next(words, None)
+        elif not word.startswith(
+            ("--out=", "--seed=", "--workers=", "--scheduler=", "--templates=")
+        ):
+            kept += [word] * (word not in ("--force", "--json", "--quiet"))
+    return shlex.join(["epimend", *kept, "--seed", str(seed)])
+
+
+def _print(result: Result) -> None:
+    from ..studies.result import summary_of
+
+    summary = summary_of(result)
+    print(wrapped(summary.answer))
+    for table in summary.tables:
+        print("\n" + replace(table, footnote=wrapped(table.footnote)).text())
+    print("\nAssumed")
+    for name, text in result.assumptions.items():
+        print(wrapped(f"  {name}: {text}", "    "))
+
+
+def run_change(
+    change: Callable[[ContactNetwork], ContactNetwork],
+    contacts: Sequence[str],
+    reading: Reading,
+    writing: Writing,
+    seed: int | None = None,
+) -> None:
+    """Read a network, change it, and write it."""
+    from ..io.output import check_outputs
+    from ..io.writer import write_contacts
+
+    outputs = [path for path in (writing.out, writing.roster_out) if path is not None]
+    if str(writing.out) == "-":
+        raise InputError("--out takes the name of a file")
+    check_outputs(outputs, force=writing.force, inputs=input_paths(contacts, reading))
+    with Terminal(writing.quiet) as terminal:
+        network = change(read(contacts, reading, terminal))
+        terminal.tell(network.provenance.notes, network.provenance.warnings)
+        options: dict[str, Any] = {"roster": writing.roster_out, "format": writing.format}
+        write_contacts(network, writing.out, force=writing.force, **options)
+    counts = {
+        "people": len(network.population),
+        "links": network.n_links,
+        "contacts": network.n_contacts,
+    }
+    if writing.json:
+        print_json({**counts, "seed": seed, "files": [str(path) for path in outputs]})
+    else:
+        amounts = ", ".join(f"{count} {name}" for name, count in counts.items())
+        print(f"Wrote {' and '.join(map(str, outputs))}: {amounts}.")
+        print(f"Period: {network.schedule.period_text()}")

@@ -1,0 +1,73 @@
+"""Answers go to standard output; progress, notes and warnings to standard error."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import logging
+import shutil
+import sys
+import textwrap
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    """Wrapped for a terminal, and left as one line for a pipe."""
+    if not sys.stdout.isatty():
+        return text
+    width = min(shutil.get_terminal_size().columns, 100)
+    return textwrap.fill(
+        text, width, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
+    )
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+class Terminal(logging.Handler):
+    """Says each thing once. While it is entered, it also relays the library's log."""
+
+    def __init__(self, quiet: bool) -> None:
+        super().__init__()
+        self.quiet = quiet
+        self.said: set[str] = set()
+
+    def __enter__(self) -> Terminal:
+        logging.getLogger("epimend").setLevel(logging.INFO)
+        logging.getLogger("epimend").addHandler(self)
+        return self
+
+    def __exit__(self, *problem: object) -> None:
+        logging.getLogger("epimend").removeHandler(self)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.tell([record.getMessage()])
+
+    def tell(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
+        lines = [f"Note: {note}" for note in notes if not self.quiet]
+        for line in (*lines, *(f"Warning: {warning}" for warning in warnings)):
+            if line not in self.said:
+                self.said.add(line)
+                print(wrapped(line, "  "), file=sys.stderr, flush=True)
+
+    @contextlib.contextmanager
+    def progress(self) -> Iterator[Callable[[str, int, int], None] | None]:
+        """A callback that draws one bar, for whichever phase is running."""
+        if self.quiet or not sys.stderr.isatty():
+            yield None
+            return
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
+            bar = bars.add_task("Starting", total=None)
+
+            def show(phase: str, done: int, total: int) -> None:
+                if done:
+                    bars.update(bar, description=phase, completed=done, total=total)
+                else:
+                    bars.reset(bar, description=phase, total=total)
+
+            yield show
