@@ -5,12 +5,10 @@ from __future__ import annotations
 from ..network.contacts import ContactNetwork
 from ..network.errors import InputError, check_choice
 from ..network.lazy import lazy
-from .index import Pieces, by_person, by_step
+from .index import SCAN_ABOVE, Pieces, by_person, by_step, ticks_per_step
 from .models import Model, is_plain
 
 ENGINES = ("auto", "event", "gillespie")
-# What one attempt costs the event engine, in looks at a step or a piece by temporal Gillespie.
-_ATTEMPT_COST = 10.0
 
 
 class Stage:
@@ -41,12 +39,29 @@ def choose_engine(
         )
     if engine != "auto":
         return engine
-    # For SIR the event engine at worst looks at the pieces of the infectious alone.
-    if not (plain and model.reinfects and model.beta):
+    if not (plain and model.beta and network.n_links):
         return "event"
-    clock = network.schedule
-    ticks = float(network.timelines.weights.sum())
-    attempts = 2 * model.beta * clock.resolution * ticks
-    recoveries = model.mu * (clock.period or clock.span_seconds) * network.population.present.sum()
-    prevalence = max(0.0, 1 - recoveries / max(attempts, 1e-300))
-    return "event" if _ATTEMPT_COST * attempts * prevalence < ticks + clock.span else "gillespie"
+    event, gillespie = _expected_costs(network, model.beta, model.mu, reinfects=model.reinfects)
+    return "event" if event <= gillespie else "gillespie"
+
+
+def _expected_costs(
+    network: ContactNetwork, beta: float, mu: float, *, reinfects: bool
+) -> tuple[float, float]:
+    """Of one case on each engine. The constants are rough nanoseconds; only their ratios matter."""
+    clock, ticks = network.schedule, ticks_per_step(network)
+    pieces = float(network.timelines.weights.sum()) / ticks
+    people = int(network.population.present.sum())
+    laps = 1 / (mu * (clock.period or clock.span_seconds))
+    per_person, per_piece = 2 * pieces / people, beta * clock.resolution * ticks
+    while_infectious = per_person * laps
+    sweep = (7 * clock.span / ticks + pieces) * laps / people
+    per_event = 120 + 4 * pieces * ticks / float(clock.active_offsets[-1])
+    if reinfects:
+        attempts = per_piece * while_infectious
+        prevalence = max(1 - 1 / attempts, 1 / people)
+        return 150 + 20 * attempts, per_event + sweep / prevalence
+    if per_piece < SCAN_ABOVE:
+        return 0.0, 1.0
+    scan = 150 + 12 * min(while_infectious, 30) + 1.5 * min(while_infectious, per_person)
+    return scan, per_event + 5 * sweep / min(while_infectious / 35, 1)

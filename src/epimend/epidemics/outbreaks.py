@@ -88,11 +88,11 @@ def _engine(
             return run_sir_gillespie(pieces, *rates, *first, key, run, log, health, state, flag)
 
     elif is_plain(model) and not model.reinfects and interventions is None:
-        from .kernels.sir import run_sir
+        from .kernels.sir import new_frontier, run_sir
 
         def simulate(key: np.uint64, run: int, log: cases.Log, queue: Queue) -> int:
-            pending = np.full((len(people), 4), np.inf)
-            return run_sir(pieces, *rates, *first, key, run, log, queue, pending, state, flag)
+            front = new_frontier(len(people))
+            return run_sir(pieces, *rates, *first, key, run, log, front, state, flag)
 
     else:
         from .kernels.general import new_world, run_general

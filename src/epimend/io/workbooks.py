@@ -80,8 +80,8 @@ def _sheets(name: str, data: bytes) -> dict[str, pl.DataFrame]:
         import fastexcel
     except ImportError:
         raise InputError(
-            f"{name} is a workbook, which needs the excel extra: pip install '.[excel]' in epimend's folder; "
-            "or save the sheet as CSV"
+            f"{name} is a workbook, which needs the excel extra: pip install '.[excel]' in "
+            "epimend's folder; or save the sheet as CSV"
         ) from None
     try:
         _check_extent(name, data)

@@ -13,15 +13,13 @@ import numba
 from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Compiled code never allocates, so it can do without reference counts, which are atomic and slow.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def inline(function: _Function) -> _Function:
-    """A small helper that kernels call. It may not allocate or return arrays.
-
-    Without reference counting, passing arrays to it costs nothing.
-    """
-    compiler = numba.njit(forceinline=True, no_cpython_wrapper=True, _nrt=False, **_OPTIONS)
+    """A small helper that kernels call. It may not return arrays."""
+    compiler = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
     return cast(_Function, compiler(function))
 
 

@@ -3,81 +3,139 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ...network.accelerate import inline, kernel
 from ...network.arrays import Floats, Ints
 from ...network.draws import exponential, substream, uniform
-from ..index import MIRROR, PARTNER, STEP, Pieces
-from .attempts import cover_of, locate, next_attempt
+from ..index import MIRROR, PARTNER, SCAN_ABOVE, STEP, Pieces
+from .attempts import cover_of, locate
 from .cases import NOBODY, WHO, Log, draw_first_case, record
 from .polling import stopped
-from .queue import Queue, pop, push, room
+from .tournament import EMPTY, bring_forward, new_tournament, take_first
 
-# Columns of ``pending``: each person's earliest known infection, and where it leaves them.
-TIME, LAP, PIECE, SOURCE = range(4)
-# Above this many attempts per piece, a look at every piece is cheaper than a draw per attempt.
-_SCAN_ABOVE = 0.15
+_BATCH = 64
+
+
+class Frontier(NamedTuple):
+    """Each person's earliest known infection: its time and lap, their own first piece in that
+    step, and its source. The ``found`` arrays hold one person's attempts that may improve those."""
+
+    time: Floats
+    lap: Floats
+    piece: Ints
+    source: Ints
+    tree: Ints
+    draws: Floats
+    found_time: Floats
+    found_lap: Floats
+    found_piece: Ints
+
+
+def new_frontier(people: int) -> Frontier:
+    def columns(size: int) -> tuple[Floats, Floats, Ints]:
+        return np.full(size, np.inf), np.zeros(size), np.zeros(size, np.int64)
+
+    return Frontier(
+        *columns(people),
+        np.zeros(people, np.int64),
+        new_tournament(people),
+        np.zeros(_BATCH),
+        *columns(_BATCH),
+    )
 
 
 @inline
 def _offer(
+    people: Pieces, front: Frontier, source: int, piece: int, time: float, lap: float
+) -> None:
+    """Take a transmission along ``piece`` if it beats the partner's earliest so far."""
+    partner = np.uint32(people.rows[np.uint64(piece), PARTNER])
+    if time < front.time[partner]:
+        front.time[partner], front.lap[partner], front.source[partner] = time, lap, source
+        front.piece[partner] = people.rows[np.uint64(piece), MIRROR]
+        bring_forward(front.tree, np.int64(partner), time)
+
+
+@inline
+def _restock(front: Frontier, used: int, state: Ints) -> int:
+    """Draw exponentials in batches, which keeps their latency out of the loops that use them."""
+    if used < _BATCH:
+        return used
+    for k in range(_BATCH):
+        front.draws[k] = exponential(state)
+    return 0
+
+
+@inline
+def _attempt(
     people: Pieces,
-    pending: Floats,
-    queue: Queue,
-    size: int,
-    source: int,
-    piece: int,
-    time: float,
-    lap: float,
+    front: Frontier,
+    person: int,
+    until: float,
+    mean_gap: float,
+    used: int,
+    state: Ints,
 ) -> int:
-    """Queue a transmission along ``piece`` if it beats the partner's earliest so far."""
-    partner = np.uint64(people.rows[np.uint64(piece), PARTNER])
-    if time >= pending[partner, TIME]:
-        return size
-    pending[partner, TIME], pending[partner, LAP] = time, lap
-    pending[partner, PIECE] = people.rows[np.uint64(piece), MIRROR]
-    pending[partner, SOURCE] = source
-    return push(queue, size, time, np.int64(partner))
+    """Draw the attempts as a Poisson process along the person's pieces, lap after lap."""
+    me = np.uint64(person)
+    now, first_lap, begin = front.time[me], front.lap[me], people.offsets[me]
+    count = people.offsets[me + np.uint64(1)] - begin
+    place, per_lap = float(front.piece[me] - begin), 1.0 / count
+    period, step = min(people.period, 1e100), now if count else math.inf
+    while step < until:
+        # Noting attempts without a branch lets the processor fetch many pieces at once.
+        used, found = _restock(front, used, state), np.uint64(0)
+        while used < _BATCH:
+            place += front.draws[np.uint64(used)] * mean_gap
+            used += 1
+            laps, whole = int(place * per_lap), int(place)
+            piece = np.uint64(begin) + min(np.uint64(whole - laps * count), np.uint64(count - 1))
+            lap = first_lap + laps * period
+            step = lap + people.rows[piece, STEP]
+            if step >= until:
+                break
+            into = place - whole
+            time, partner = step + into, np.uint32(people.rows[piece, PARTNER])
+            useful = (now <= time) & (time < min(until, front.time[partner]))
+            if len(people.cover):
+                useful &= people.cover[piece, 0] <= into < people.cover[piece, 1]
+            front.found_time[found], front.found_lap[found] = time, lap
+            front.found_piece[found] = piece
+            found += np.uint64(useful)
+        for k in range(found):
+            _offer(
+                people, front, person, front.found_piece[k], front.found_time[k], front.found_lap[k]
+            )
+    return used
 
 
 @inline
 def _scan(
-    people: Pieces,
-    pending: Floats,
-    queue: Queue,
-    size: int,
-    person: int,
-    until: float,
-    mean_gap: float,
-    state: Ints,
-) -> int:
+    people: Pieces, front: Frontier, person: int, until: float, mean_gap: float, state: Ints
+) -> None:
     """Draw the first attempt along each piece, spending no draw on people already infected."""
-    now, lap = pending[person, TIME], pending[person, LAP]
-    piece, begin, end = (
-        int(pending[person, PIECE]),
-        people.offsets[person],
-        people.offsets[person + 1],
-    )
+    now, lap, piece = front.time[person], front.lap[person], front.piece[person]
+    begin, end = people.offsets[person], people.offsets[person + 1]
     for _ in range(end - begin):
         if piece == end:
             piece, lap = begin, lap + people.period
         step = lap + people.rows[np.uint64(piece), STEP]
         if step >= until:
             break
-        if pending[np.uint64(people.rows[np.uint64(piece), PARTNER]), TIME] > max(step, now):
+        if front.time[np.uint32(people.rows[np.uint64(piece), PARTNER])] > max(step, now):
             opens, closes = cover_of(people, piece)
             into = min(max(opens, now - step), closes) + exponential(state) * mean_gap
             later = 0.0
-            if into >= closes:
-                laps = np.floor((into - opens) / (closes - opens))
+            if into >= closes and step + people.period < until:
+                laps = max(np.floor((into - opens) / (closes - opens)), 1.0)
                 into, later = into - laps * (closes - opens), laps * people.period
             time = max(step + later + into, now)
-            if time < until:
-                size = _offer(people, pending, queue, size, person, piece, time, lap + later)
+            if time < until and (later or into < closes):
+                _offer(people, front, person, piece, time, lap + later)
         piece += 1
-    return size
 
 
 @kernel
@@ -90,46 +148,39 @@ def run_sir(
     key: np.uint64,
     first_run: int,
     log: Log,
-    queue: Queue,
-    pending: Floats,
+    front: Frontier,
     state: Ints,
     flag: Ints,
 ) -> int:
     """Simulate runs into ``log`` and return how many finished before the space ran out."""
-    mean_gap, case = min(1.0 / beta, 1e300), 0
+    mean_gap, mean_period, case = min(1.0 / beta, 1e100), 1.0 / mu, 0
+    scan_after = SCAN_ABOVE * mean_gap * people.period if 1e-12 < beta < SCAN_ABOVE else 0.0
     for run in range(len(log.lost)):
-        if case + len(pending) > len(log.people):
+        if case + len(front.time) > len(log.people):
             return run
         state[0] = substream(key, first_run + run)
-        start, size = uniform(state) * people.start_range, 0
+        start, used = uniform(state) * people.start_range, _BATCH
         for _ in range(first_cases):
-            person = draw_first_case(candidates, pending[:, TIME], state)
-            pending[person, PIECE], pending[person, LAP] = locate(people, person, start)
-            pending[person, TIME], pending[person, SOURCE] = start, NOBODY
-            size = push(queue, size, start, person)
-        while size:
-            now, person, size = pop(queue, size)
-            if now != pending[person, TIME]:
-                continue
-            if room(queue, size) < people.offsets[person + 1] - people.offsets[person]:
-                return run
+            person = draw_first_case(candidates, front.time, state)
+            front.piece[person], front.lap[person] = locate(people, person, start)
+            front.time[person], front.source[person] = start, NOBODY
+            bring_forward(front.tree, person, start)
+        while front.tree[1] != EMPTY:
             if stopped(flag):
                 return run
-            until = now + exponential(state) / mu
-            record(log, case, person, int(pending[person, SOURCE]), now, now, until)
+            person = take_first(front.tree)
+            used = _restock(front, used, state)
+            now, length = front.time[np.uint64(person)], front.draws[np.uint64(used)] * mean_period
+            used += 1
+            record(log, case, person, front.source[np.uint64(person)], now, now, now + length)
             case += 1
-            if beta * max((until - now) / people.period, 1.0) > _SCAN_ABOVE:
-                size = _scan(people, pending, queue, size, person, until, mean_gap, state)
-                continue
-            piece, into, lap = int(pending[person, PIECE]), 0.0, pending[person, LAP]
-            while True:
-                time, piece, into, lap = next_attempt(
-                    people, person, piece, into, lap, now, until, mean_gap, state
-                )
-                if time == math.inf:
-                    break
-                size = _offer(people, pending, queue, size, person, piece, time, lap)
+            if length >= scan_after:
+                _scan(people, front, person, now + length, mean_gap, state)
+            else:
+                used = _attempt(people, front, person, now + length, mean_gap, used, state)
+            # Nothing beats this, so not even a tie in the queue can infect them again.
+            front.time[np.uint64(person)] = -1.0
         for past in range(log.offsets[run], case):
-            pending[log.people[past, WHO], TIME] = math.inf
+            front.time[np.uint32(log.people[past, WHO])] = math.inf
         log.offsets[run + 1] = case
     return len(log.lost)

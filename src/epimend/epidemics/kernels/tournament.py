@@ -1,0 +1,43 @@
+"""A queue with at most one event for each person: a tree in which each node is its earlier child.
+
+Every operation walks one path of fixed length without a branch on the data, which makes it several
+times faster than a heap. A node is a time's bit pattern with the person in its lowest bits, so
+times that agree to about ten digits may come out in either order.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...network.accelerate import inline
+from ...network.arrays import Ints
+
+EMPTY = np.iinfo(np.int64).max
+
+
+def new_tournament(people: int) -> Ints:
+    return np.full(2 << (people - 1).bit_length(), EMPTY, np.int64)
+
+
+@inline
+def bring_forward(tree: Ints, person: int, time: float) -> None:
+    """Give a person an event, or an earlier one."""
+    leaves = len(tree) >> 1
+    key, node = np.float64(time).view(np.int64) & -leaves | person, np.uint64(leaves + person)
+    while node:
+        tree[node] = min(tree[node], key)
+        node >>= np.uint64(1)
+
+
+@inline
+def take_first(tree: Ints) -> int:
+    """Remove the earliest event, and return its person."""
+    leaves = len(tree) >> 1
+    person = tree[1] & (leaves - 1)
+    key, node = EMPTY, np.uint64(leaves + person)
+    while node > 1:
+        tree[node] = key
+        key = min(key, tree[node ^ np.uint64(1)])
+        node >>= np.uint64(1)
+    tree[1] = key
+    return int(person)
