@@ -1,11 +1,15 @@
 """Small networks for tests, written by hand or drawn by Hypothesis."""
 
+import functools
+
 import numpy as np
 from hypothesis import strategies as st
 
 from epimend.network.contacts import from_contacts
 from epimend.network.population import MISSING, PARTICIPANT, Population
 from epimend.network.schedule import Schedule, infer_windows, resolve_period
+from epimend.surrogates.resampling import resample
+from epimend.surrogates.synthetic import synthetic_school
 
 
 def network_of(contacts, *, people=None, groups=None, missing=(), resolution=20.0, period="span"):
@@ -39,3 +43,22 @@ def networks(draw, max_people=12, max_groups=3):
     first = min(row[2] for row in rows)
     rows = [(i, j, start - first, end - first) for i, j, start, end in rows]
     return network_of(rows, groups=groups, period="days")
+
+
+def static(pairs, **options):
+    """A network whose pairs are always in contact."""
+    return network_of([(i, j, 0, 10) for i, j in pairs], **options)
+
+
+def complete(size, **options):
+    return static([(i, j) for j in range(size) for i in range(j)], **options)
+
+
+@functools.cache
+def small_school():
+    return synthetic_school(seed=1, people=80, classes=4)
+
+
+@functools.cache
+def small_sample():
+    return resample(small_school(), drop=0.4, seed=1)

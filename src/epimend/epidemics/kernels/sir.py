@@ -56,7 +56,7 @@ def _offer(
     if time < front.time[partner]:
         front.time[partner], front.lap[partner], front.source[partner] = time, lap, source
         front.piece[partner] = people.rows[np.uint64(piece), MIRROR]
-        bring_forward(front.tree, np.int64(partner), time)
+        bring_forward(front.tree, int(np.int64(partner)), time)
 
 
 @inline
