@@ -125,7 +125,7 @@ def test_validate_and_threshold(run):
         (f, m) for f in (0.2, 0.3) for m in ("none", "wt")
     ]
     out = run(
-        "threshold contacts.csv --population 60 --infectious-period 3d --replicates 2 --runs 64 --seed 1"
+        "threshold contacts.csv --population 60 --infectious-period 3d --replicates 2 --seed 1"
     ).stdout
     assert "lasts 3 d" in out
     assert "Whole population" in out

@@ -38,7 +38,7 @@ def test_intervals_hold_the_estimate_and_more_than_simulation_noise(result):
 
 
 def test_intervals_cover_the_truth_about_nine_times_in_ten():
-    """A coarse check; benchmarks/coverage.py measures it on real data."""
+    """A coarse check; benchmarks/intervals.py measures it on real data."""
     truth, covered = em.simulate(small_school(), MODEL, runs=40_000, seed=1), []
     for seed in range(30):
         sample = em.resample(small_school(), drop=0.4, seed=seed)
@@ -101,7 +101,7 @@ def test_sis_estimates_the_prevalence():
 @pytest.mark.parametrize(
     ("network", "options", "message"),
     [
-        (small_school, {}, "nobody is known to be missing"),
+        (lambda: without_missing(small_sample()), {}, "nobody is known to be missing"),
         (small_school, {"population": (120, 100)}, "low end"),
         (small_school, {"population": 79}, "smaller than the sample"),
         (small_sample, {"method": "best"}, "standin"),

@@ -23,7 +23,7 @@ def test_every_experiment_runs_on_a_users_data(tmp_path):
     found = em.reproduce(small_school(), em.SIR(6e-4, 4e-6), quick=True, seed=1)
     assert set(found.tables) == {name for name, item in ITEMS.items() if not item.repeats}
     assert all(found.tables.values())
-    sizes = pl.DataFrame(found.tables["fig2"]).group_by("network", "hidden").sum()
+    sizes = pl.DataFrame(found.tables["fig2"]).group_by("data", "network", "hidden").sum()
     assert sizes["share of outbreaks"].to_list() == pytest.approx([1] * 24)
 
     # One figure of each design, and the same numbers whether or not the others are made.

@@ -50,7 +50,7 @@ def _outcomes(outcomes: Mapping[str, Outcome], condition: str = "") -> Iterator[
     last, section = list(outcomes.values())[-1], f"How outbreaks unfold{condition}"
     if len(last.sizes):
         figure = charts.sizes({name: x.sizes for name, x in outcomes.items()}, last.large)
-        caption = "How far outbreaks get. An arrow gives the height of a bar that is cut off."
+        caption = "How far outbreaks get. If the first bar is cut off, its height is written."
         yield Chart("sizes", section, caption, figure)
     if courses := {name: x.course for name, x in outcomes.items() if x.course}:
         spread = "The line is the median large outbreak; the bands hold half and 90% of them."

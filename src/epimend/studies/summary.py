@@ -137,7 +137,8 @@ def risk_sentence(outcome: Outcome, where: str) -> str:
             f"{100 * outcome.large:g}% of people."
         )
     return (
-        f"{where}, the chance that an introduction grows into a large outbreak is "
+        f"{where}, the chance that an introduction grows into a large outbreak "
+        f"(over {100 * outcome.large:g}% of people) is "
         f"{likely(outcome.p_large, outcome.p_large_interval)}, and such an outbreak infects "
-        f"{likely(outcome.mean_large_size, outcome.mean_large_size_interval)} of people."
+        f"{likely(outcome.mean_large_size, outcome.mean_large_size_interval)}."
     )

@@ -20,10 +20,11 @@ def doubts_about(sample: ContactNetwork, *, borrows: bool) -> list[str]:
     doubts = []
     seen = int(people.participants.sum())
     if seen < LOW_PARTICIPATION * len(people) or seen < min(FEW_PARTICIPANTS, 0.8 * len(people)):
+        low = seen < LOW_PARTICIPATION * len(people)
         doubts.append(
-            f"Participation is too low for a useful answer: only {seen} of {len(people)} people "
-            f"({seen / len(people):.0%}) wore a sensor. Treat the result as a rough guess, and do "
-            "not base a decision on it alone."
+            f"{'Participation is too low' if low else 'The sample is too small'} for a useful "
+            f"answer: only {seen} of {len(people)} people ({seen / len(people):.0%}) wore a "
+            "sensor. Treat the result as a rough guess, and do not base a decision on it alone."
         )
     donors = people.group_sizes(sum_by_person(sample) > 0)
     thin = np.flatnonzero((donors < FEW_DONORS) & (people.group_sizes(people.missing) > 0))

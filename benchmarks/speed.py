@@ -1,0 +1,83 @@
+"""Engine and whole-study speed. Rivals take turns, and each time is the median of its turns."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from common import FAST, SLOW, hardware, print_table, seconds
+
+import epimend as em
+from epimend.epidemics.engines import Stage
+
+Rows = Iterator[list[object]]
+# Near each data set's SIS threshold, for the slow disease's μ.
+NEAR_THRESHOLD = {"invs13": 7e-5, "thiers13": 1e-4, "sfhh": 6e-5}
+
+
+def race(*rivals: Callable[[], object], turns: int = 5) -> np.ndarray:
+    """Median seconds of each, after a first turn that warms it up."""
+    return np.median([[seconds(work) for work in rivals] for _ in range(turns + 1)][1:], axis=0)
+
+
+def sir(models: Mapping[str, em.Model], gillespie_runs: int) -> Rows:
+    runs = {"gillespie": gillespie_runs, "event": 20_000, "auto": 20_000}
+    for name in FAST:
+        simulate = partial(em.simulate, em.load_dataset(name), models[name], seed=1, workers=1)
+        times = race(*(partial(simulate, engine=engine, runs=n) for engine, n in runs.items()))
+        gillespie, event, auto = times / list(runs.values()) * 1e6
+        ratios = (f"{gillespie / auto:.1f}", f"{auto / min(gillespie, event):.2f}")
+        yield [name, f"{gillespie:.0f}", f"{event:.1f}", f"{auto:.1f}", *ratios]
+
+
+def sis() -> Rows:
+    for name, beta in NEAR_THRESHOLD.items():
+        model = em.SIS(beta, SLOW[name].mu)
+        simulate = partial(em.simulate, em.load_dataset(name), model, runs=32, seed=1, workers=1)
+        gillespie, event = race(
+            *(partial(simulate, engine=x) for x in ("gillespie", "event")), turns=3
+        )
+        yield [name, f"{beta:g}", gillespie, event, f"{gillespie / event:.0f}"]
+
+
+def program(*words: object, **environment: str) -> None:
+    command = [sys.executable, "-m", "epimend", *map(str, words)]
+    subprocess.run(command, check=True, capture_output=True, env=os.environ | environment)
+
+
+def whole_studies(folder: Path) -> Rows:
+    sample = em.resample(em.load_dataset("thiers13"), drop=0.4, seed=1)
+    (ready,) = race(lambda: Stage(em.reconstruct(sample, seed=1)).people, turns=101)
+    yield ["one reconstruction, ready to simulate", f"{1e3 * ready:.1f} ms"]
+    estimate = partial(em.estimate, sample, SLOW["thiers13"], seed=1)
+    one, two = race(partial(estimate, workers=1), partial(estimate, workers=2))
+    yield ["`estimate`, one worker and two", f"{one:.1f} s and {two:.1f} s: {one / two:.2f} times"]
+
+    em.write_contacts(sample, folder / "sample.tij")
+    words = ("estimate", folder / "sample.tij", "--beta", "4e-4/s", "--mu", "4e-6/s", "--seed", 1)
+    (warm,) = race(partial(program, *words), turns=3)
+    yield ["`epimend estimate`, whole process", f"{warm:.1f} s"]
+    cold = seconds(partial(program, *words, NUMBA_CACHE_DIR=str(folder / "empty cache")))
+    yield ["compiling, on its first run", f"{cold - warm:.1f} s more"]
+    yield ["`epimend --help`", f"{race(partial(program, '--help'))[0]:.2f} s"]
+
+
+if __name__ == "__main__":
+    print(hardware())
+    header = [
+        "data",
+        "gillespie (µs)",
+        "event (µs)",
+        "auto (µs)",
+        "gillespie ÷ auto",
+        "auto ÷ best",
+    ]
+    print_table(header, sir(SLOW, 1000))
+    print_table(header, sir(FAST, 20_000))
+    print_table(["data", "β", "gillespie (s)", "event (s)", "ratio"], sis())
+    with tempfile.TemporaryDirectory() as scratch:
+        print_table(["what", "time"], whole_studies(Path(scratch)))
