@@ -28,7 +28,6 @@ from .workspace import Workspace
 LEVEL = 0.9
 DEFAULT_REPLICATES = 40
 _LEAST_REPLICATES = 10
-_REPLICATES_PER_WORLD = 5
 _RECONSTRUCTIONS = 3
 # Each of a replicate's reconstructions gets this share of the study's runs.
 _RUN_SHARE, _LEAST_RUNS = 0.04, 30
@@ -55,7 +54,7 @@ def _replicate(workspace: Workspace, task: _Replicate) -> Arrays:
     shares = people.group_sizes(people.missing) / people.group_sizes()
     key, parts = derive_seed(task.seed, "bootstrap runs", task.number), []
     try:
-        world = workspace.whole(task.seed, task.number // _REPLICATES_PER_WORLD)
+        world = workspace.whole(task.seed, task.number)
         world = replace(world, population=people.with_status(people.missing, PARTICIPANT))
         drop = dict(zip(people.group_names, shares.tolist(), strict=True))
         sample = hiding(world, choose_hidden(world, drop, "random", rng))
@@ -70,22 +69,20 @@ def _replicate(workspace: Workspace, task: _Replicate) -> Arrays:
     return {"value": value, "noise": noise}
 
 
-def _interval(
-    value: float, error: float, values: Floats, noise: Floats, worlds: np.ndarray
-) -> Interval:
-    """From one statistic's replicates, each with its own simulation variance and its world."""
+def _interval(value: float, error: float, values: Floats, noise: Floats) -> Interval:
+    """From one statistic's replicates, each with its own simulation variance."""
     from scipy.special import stdtrit
 
     known = np.isfinite(values)
-    values, worlds = values[known], np.unique(worlds[known], return_inverse=True)[1]
-    freedom = len(values) - len(np.bincount(worlds))
-    if freedom < 3 or not np.isfinite(value):
+    if known.sum() < _LEAST_REPLICATES / 2 or not np.isfinite(value):
         return np.nan, np.nan
-    centres = (np.bincount(worlds, values) / np.bincount(worlds))[worlds]
-    scatter = np.sum((values - centres) ** 2) / freedom
+    # Measured from the estimate, so the method's bias widens the interval. Shifting the interval
+    # by that bias instead covered less often, as the bootstrap can get its sign wrong.
+    scatter = np.mean((values[known] - value) ** 2)
     # The replicates have few runs, so part of their scatter is noise that the estimate lacks.
     participation = max(scatter - np.nan_to_num(noise[known]).mean(), scatter / 4)
-    half = stdtrit(freedom, (1 + LEVEL) / 2) * np.sqrt(participation + np.nan_to_num(error) ** 2)
+    spread = np.sqrt(participation + np.nan_to_num(error) ** 2)
+    half = stdtrit(known.sum(), (1 + LEVEL) / 2) * spread
     return value - half, value + half
 
 
@@ -110,7 +107,7 @@ def bootstrap_intervals(
     values, noise = (np.array([results[k][name] for k in done]) for name in ("value", "noise"))
     found = {}
     for k, (name, estimate) in enumerate(estimates.items()):
-        low, high = _interval(*estimate, values[:, k], noise[:, k], done // _REPLICATES_PER_WORLD)
+        low, high = _interval(*estimate, values[:, k], noise[:, k])
         if name.endswith("p_large") and estimate[0] in (0, 1):
             # Runs that all agree show no scatter, yet only bound the probability.
             margin = 1 - (1 - LEVEL) ** (1 / runs)
