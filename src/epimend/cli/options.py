@@ -18,7 +18,7 @@ def switch(name: str, help: str) -> Any:
 Text = str | None
 Contacts = Annotated[
     list[str],
-    typer.Argument(metavar="CONTACTS...", help="Files of one study, or - for standard input."),
+    typer.Argument(metavar="CONTACTS", help="Files of one study, or - for standard input."),
 ]
 Seed = Annotated[int | None, flag("N", "Makes the result repeatable. Default: drawn and reported.")]
 Method = Annotated[str, flag("NAME", "standin (default), or 0, w, ws, wt, wst, wst-transitivity.")]

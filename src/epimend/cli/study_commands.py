@@ -201,7 +201,7 @@ def threshold(
 
 def reproduce(
     contacts: Annotated[
-        list[str] | None, typer.Argument(metavar="[CONTACTS...]", help="Your own data, if any.")
+        list[str] | None, typer.Argument(metavar="CONTACTS", help="Your own data, if any.")
     ] = None,
     *,
     data: Annotated[Path | None, flag("DIR", "The paper's data. Default: download it.")] = None,

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from ..network.arrays import Floats
 from ..network.units import DAY, HOUR, format_duration
-from ..studies.comparison import Effect
+from ..studies.comparison import BASELINE, Effect
 from ..studies.course import Course
 from ..studies.outcome import HISTOGRAM_EDGES, Outcome, histogram
 from ..studies.phases import PhaseCurve
@@ -37,12 +37,11 @@ _MOST_BARS = 20
 
 
 def _colours(names: Sequence[str]) -> dict[str, str]:
-    """The sample is always orange, and the truth black."""
-    free = [colour for colour in COLOURS if colour not in (ORANGE, BLACK)]
-    others = [name for name in reversed(names) if name not in (SAMPLE, TRUTH)]
-    return {SAMPLE: ORANGE, TRUTH: BLACK} | {
-        name: free[k % len(free)] for k, name in enumerate(others)
-    }
+    """The sample is always orange, and what others are measured against is black."""
+    reserved = {SAMPLE: ORANGE, TRUTH: BLACK, BASELINE: BLACK}
+    free = [x for x in COLOURS if x != BLACK and (x != ORANGE or SAMPLE not in names)]
+    others = [name for name in reversed(names) if name not in reserved]
+    return reserved | {name: free[k % len(free)] for k, name in enumerate(others)}
 
 
 def _time_unit(seconds: float) -> tuple[float, str]:
@@ -76,7 +75,7 @@ def sizes(samples: Mapping[str, Floats], large: float) -> Figure:
     axes.text(large + 0.01, top, "large →", va="top", color="#555555")
     axes.set(xlim=(0, 1), ylim=(0, top))
     as_percent(axes.xaxis, axes.yaxis)
-    legend(figure, handles)
+    legend(figure, handles, 4 if max(map(len, handles)) < 9 else 3)
     return figure
 
 

@@ -73,4 +73,7 @@ def _lines(axes: Axes, frame: pl.DataFrame, plot: Plot, series: list[str]) -> di
         (handles[name],) = axes.plot(x, y, linewidth=1.2, markersize=2.5, **style)
     for which in "x" * plot.log_x + "y" * plot.log_y:
         as_log(axes, which)
+    if plot.y_range[0] == 0:
+        axes.set_ylim(top=max(1.08 * axes.get_ylim()[1], 0.1))
+    axes.set(xlim=plot.x_range, ylim=plot.y_range)
     return handles

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK = COLOURS = (
     "#0072B2",
@@ -69,14 +70,18 @@ def as_percent(*axes: Any) -> None:
         axis.set_major_formatter(FuncFormatter(lambda x, _: f"{100 * x:.4g}%"))
 
 
+def _plain_number(value: float, _: object) -> str:
+    return f"{value:g}" if 1e-2 <= value < 1e4 else re.sub(r"\+?0(?=\d$)", "", f"{value:.0e}")
+
+
 def as_log(axes: Axes, which: str) -> None:
     """A logarithmic axis with plain labels, since the usual ones are typeset as mathematics."""
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
-    axis.set_major_formatter(
-        FuncFormatter(lambda x, _: f"{x:g}" if 1e-2 <= x < 1e4 else f"{x:.0e}")
-    )
-    axis.set_minor_formatter(NullFormatter())
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,), numticks=6))
+    axis.set_major_formatter(FuncFormatter(_plain_number))
+    axis.set_minor_locator(NullLocator())
 
 
 def legend(figure: Figure, handles: dict[str, Any], columns: int = 3) -> None:

@@ -104,7 +104,7 @@ class Comparison(Result):
         ]
         if self.self_check:
             tables.append(self_check_table(self.self_check))
-        return Summary("Measures against an outbreak, compared", answer, tables)
+        return Summary("Measures against an outbreak, compared", answer, tables, main=2)
 
     def _table(self, title: str, side: str, note: str) -> Table:
         effects = {name: getattr(result, side) for name, result in self.scenarios.items()}

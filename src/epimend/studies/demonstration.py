@@ -60,7 +60,8 @@ def demo(
     result = estimate(sample, MODEL, method=method, runs=runs, **running)
     whole = simulate(school, MODEL, runs=runs, curves=True, **running)
     truth = Outcome(**{name: getattr(whole, name) for name in Outcome.__dataclass_fields__})
-    return replace(result, truth=truth)
+    note = "Each seed gives another school. About one 90% interval in ten misses the truth."
+    return replace(result, truth=truth, notes=(*result.notes, note))
 
 
 def template_files(seed: int) -> dict[str, bytes]:

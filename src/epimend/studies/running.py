@@ -55,7 +55,7 @@ class Runner:
         self.workers = _cores() if workers is None else check_count(workers, "workers")
         self.saved = None if resume is None else Checkpoints(resume)
         self.seed = self.saved.seed() if self.saved and seed is None else resolve_seed(seed)
-        self.resumed = False
+        self.may_resume = bool(self.saved and any(self.saved.folder.glob("*.npz")))
         self.flag = new_flag()
 
     def __enter__(self) -> Runner:
@@ -88,8 +88,8 @@ class Runner:
                 paths[k] = self.saved.path(function.__qualname__, workspace.identity, task)
                 if (found := self.saved.load(paths[k])) is not None:
                     results[k] = found
-            if results and not self.resumed:
-                self.resumed = True
+            if results and self.may_resume:
+                self.may_resume = False
                 logging.getLogger("epimend").info(f"Resuming from {self.saved.folder}.")
         finished: queue.SimpleQueue[Future[Arrays]] = queue.SimpleQueue()
         numbers = {}

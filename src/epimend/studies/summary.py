@@ -38,11 +38,12 @@ class Table:
 
 @dataclass(frozen=True)
 class Summary:
-    """``answer`` is two plain sentences. ``tables`` starts with the main one."""
+    """``answer`` is two plain sentences. The first ``main`` tables come before any figure."""
 
     title: str
     answer: str
     tables: Sequence[Table]
+    main: int = 1
 
 
 def percent(share: float, digits: int = 1) -> str:

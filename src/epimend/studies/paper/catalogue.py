@@ -30,6 +30,8 @@ class Plot:
     log_x: bool = False
     log_y: bool = False
     wrap: int = 0
+    x_range: tuple[float | None, float | None] = (None, None)
+    y_range: tuple[float | None, float | None] = (None, None)
 
 
 @dataclass(frozen=True)
@@ -44,9 +46,11 @@ class Item:
     repeats: str = ""
 
 
-_SIZES = Plot("outbreak size", "share of outbreaks", "hidden", down="network", log_y=True)
-_BY_METHOD = Plot("outbreak size", "share of outbreaks", "hidden", "network", log_y=True, wrap=3)
-_TRENDS = Plot("share hidden", "value", "network", down="quantity")
+_SIZES = Plot(
+    "outbreak size", "share of outbreaks", "hidden", down="network", log_y=True, x_range=(0, 1)
+)
+_BY_METHOD = replace(_SIZES, across="network", down="", wrap=3)
+_TRENDS = Plot("share hidden", "value", "network", down="quantity", y_range=(0, None))
 _PHASES = Plot("beta (/s)", "prevalence", "network", "hidden", "recovery", log_x=True)
 _TAILS = Plot("value", "share at least", "hidden", "quantity", "data", log_x=True, log_y=True)
 

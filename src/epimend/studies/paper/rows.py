@@ -23,7 +23,7 @@ _PLAIN = Setting()
 
 
 def _method(method: str) -> str:
-    return "sample" if method == UNCORRECTED else f"method {method.upper()}"
+    return "sample" if method == UNCORRECTED else f"method {method[:3].upper()}{method[3:]}"
 
 
 def _hidden(drop: float) -> str:
