@@ -1,4 +1,4 @@
-"""Engine and whole-study speed. Rivals take turns, and each time is the median of its turns."""
+"""Engine and whole-study speed. Rivals take turns, and each time is that of its best turn."""
 
 import os
 import subprocess
@@ -15,29 +15,29 @@ import epimend as em
 from epimend.epidemics.engines import Stage
 
 Rows = Iterator[list[object]]
-# Near each data set's SIS threshold, for the slow disease's μ.
-NEAR_THRESHOLD = {"invs13": 7e-5, "thiers13": 1e-4, "sfhh": 6e-5}
+# Each data set's SIS threshold for the slow disease's μ, as `epimend threshold` finds it.
+NEAR_THRESHOLD = {"invs13": 1.2e-4, "thiers13": 9e-5, "sfhh": 5.5e-5}
 
 
-def race(*rivals: Callable[[], object], turns: int = 5) -> np.ndarray:
-    """Median seconds of each, after a first turn that warms it up."""
-    return np.median([[seconds(work) for work in rivals] for _ in range(turns + 1)][1:], axis=0)
+def race(*rivals: Callable[[], object], turns: int = 7) -> np.ndarray:
+    """The seconds of each one's best turn, which is the one least disturbed by other load."""
+    return np.min([[seconds(work) for work in rivals] for _ in range(turns)], axis=0)
 
 
 def sir(models: Mapping[str, em.Model], gillespie_runs: int) -> Rows:
-    runs = {"gillespie": gillespie_runs, "event": 20_000, "auto": 20_000}
+    runs = {"gillespie": gillespie_runs, "event": 10_000}
     for name in FAST:
         simulate = partial(em.simulate, em.load_dataset(name), models[name], seed=1, workers=1)
         times = race(*(partial(simulate, engine=engine, runs=n) for engine, n in runs.items()))
-        gillespie, event, auto = times / list(runs.values()) * 1e6
-        ratios = (f"{gillespie / auto:.1f}", f"{auto / min(gillespie, event):.2f}")
-        yield [name, f"{gillespie:.0f}", f"{event:.1f}", f"{auto:.1f}", *ratios]
+        gillespie, event = times / list(runs.values()) * 1e6
+        picked = simulate(runs=1).parameters["engine"]
+        yield [name, f"{gillespie:.0f}", f"{event:.1f}", f"{gillespie / event:.1f}", picked]
 
 
 def sis() -> Rows:
     for name, beta in NEAR_THRESHOLD.items():
         model = em.SIS(beta, SLOW[name].mu)
-        simulate = partial(em.simulate, em.load_dataset(name), model, runs=32, seed=1, workers=1)
+        simulate = partial(em.simulate, em.load_dataset(name), model, runs=64, seed=1, workers=1)
         gillespie, event = race(
             *(partial(simulate, engine=x) for x in ("gillespie", "event")), turns=3
         )
@@ -54,7 +54,7 @@ def whole_studies(folder: Path) -> Rows:
     (ready,) = race(lambda: Stage(em.reconstruct(sample, seed=1)).people, turns=101)
     yield ["one reconstruction, ready to simulate", f"{1e3 * ready:.1f} ms"]
     estimate = partial(em.estimate, sample, SLOW["thiers13"], seed=1)
-    one, two = race(partial(estimate, workers=1), partial(estimate, workers=2))
+    one, two = race(partial(estimate, workers=1), partial(estimate, workers=2), turns=4)
     yield ["`estimate`, one worker and two", f"{one:.1f} s and {two:.1f} s: {one / two:.2f} times"]
 
     em.write_contacts(sample, folder / "sample.tij")
@@ -68,16 +68,9 @@ def whole_studies(folder: Path) -> Rows:
 
 if __name__ == "__main__":
     print(hardware())
-    header = [
-        "data",
-        "gillespie (µs)",
-        "event (µs)",
-        "auto (µs)",
-        "gillespie ÷ auto",
-        "auto ÷ best",
-    ]
-    print_table(header, sir(SLOW, 1000))
-    print_table(header, sir(FAST, 20_000))
+    header = ["data", "gillespie (µs)", "event (µs)", "ratio", "`auto` picks"]
+    print_table(header, sir(SLOW, 500))
+    print_table(header, sir(FAST, 10_000))
     print_table(["data", "β", "gillespie (s)", "event (s)", "ratio"], sis())
     with tempfile.TemporaryDirectory() as scratch:
         print_table(["what", "time"], whole_studies(Path(scratch)))

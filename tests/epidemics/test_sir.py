@@ -46,6 +46,16 @@ def test_sizes_follow_the_master_equation(name, engine, ticks):
     assert_follows(found["cases"].tolist(), law_of(name))
 
 
+def test_a_recording_too_long_for_narrow_rows_follows_it_too():
+    late = [(i, j, start + 70_000, end + 70_000) for i, j, start, end in CHAIN]
+    network = network_of([(0, 3, 0, 5), *late])
+    law = {k: chance for k, chance in enumerate(sir_sizes(network, 0.004, 1e-6)) if k}
+    assert Stage(network).people.rows.dtype == np.uint32
+    assert_follows(
+        run_outbreaks(Stage(network), em.SIR(0.004, 1e-6), range(60_000), 1)["cases"].tolist(), law
+    )
+
+
 @pytest.mark.parametrize("name", ["slow", "wraps round", "one step"])
 def test_the_plain_simulator_follows_it_too(name):
     assert_follows(plain_sir(*TINY[name], runs=5000, seed=1).tolist(), law_of(name))

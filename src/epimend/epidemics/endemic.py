@@ -74,8 +74,11 @@ class _Ensemble:
             if self.engine == "gillespie":
                 whole = advance_sis_gillespie(*stretch, *moves, self.health, trial, flag)
             else:
-                recovery = np.full(len(self.health.case), -1.0)
-                whole = advance_sis(*stretch, *moves, self.queue, recovery, trial, flag)
+                unknown = (np.full(len(self.health.case), value) for value in (-1.0, -1))
+                recovery, first_piece = unknown
+                whole = advance_sis(
+                    *stretch, *moves, self.queue, recovery, first_piece, trial, flag
+                )
             stop_if_asked()
             if not whole:
                 check_limit("CASES", len(self.queue.times), "queued SIS transmissions")

@@ -26,9 +26,9 @@ _ALWAYS_AFFORDABLE = 2**20
 class Pieces(NamedTuple):
     """Pieces in rows of a ragged array, with the clock that their steps refer to.
 
-    By person, ``rows`` holds STEP, PARTNER and MIRROR (the partner's first piece in that step),
-    sorted by step. By step, it holds the two people. ``cover`` has the part of the step that each
-    piece covers, and is empty if all cover the whole of it.
+    By person, ``rows`` holds STEP, PARTNER and MIRROR (how many of the partner's pieces come
+    before that step), sorted by step. By step, it holds the two people. ``cover`` has the part of
+    the step that each piece covers, and is empty if all cover the whole of it.
     """
 
     offsets: Ints
@@ -47,7 +47,7 @@ def ticks_per_step(network: ContactNetwork) -> int:
 
 
 def by_step(network: ContactNetwork, ticks: int | None = None) -> tuple[Pieces, Ints]:
-    """The pieces of each step, and the number of pieces on each link."""
+    """The pieces of each step, and each person's number of pieces."""
     from .kernels.layout import count_pieces, fill_steps
 
     clock, lines = network.schedule, network.timelines
@@ -56,10 +56,13 @@ def by_step(network: ContactNetwork, ticks: int | None = None) -> tuple[Pieces, 
     per_link = np.zeros(network.n_links, np.int64)
     count_pieces(lines.offsets, lines.starts, lines.ends, ticks, changes, per_link)
     offsets = offsets_of(np.cumsum(changes[:-1]))
+    per_person = sum_by_person(network, per_link).astype(np.int64)
+    # The engines mostly wait for memory, so rows are as narrow as their values allow.
+    narrow = max(len(changes), len(per_person), per_person.max()) < 2**16
     seconds = float(ticks * clock.resolution)
     steps = Pieces(
         offsets,
-        np.empty((offsets[-1], 2), np.int32),
+        np.empty((offsets[-1], 2), np.uint16 if narrow else np.uint32),
         np.empty((offsets[-1] if ticks > 1 else 0, 2), np.float32),
         seconds,
         (clock.period or math.inf) / seconds,
@@ -67,19 +70,19 @@ def by_step(network: ContactNetwork, ticks: int | None = None) -> tuple[Pieces, 
     )
     links = (network.first, network.second, lines.offsets, lines.starts, lines.ends)
     fill_steps(*links, ticks, offsets.copy(), steps)
-    return steps, per_link
+    return steps, per_person
 
 
 def by_person(network: ContactNetwork, ticks: int | None = None) -> Pieces:
     """The pieces of each person."""
     from .kernels.layout import fill_people
 
-    steps, per_link = by_step(network, ticks)
-    offsets = offsets_of(sum_by_person(network, per_link).astype(np.int64))
+    steps, per_person = by_step(network, ticks)
+    offsets = offsets_of(per_person)
     people = steps._replace(
         offsets=offsets,
-        rows=np.empty((offsets[-1], 3), np.int32),
+        rows=np.empty((offsets[-1], 3), steps.rows.dtype),
         cover=np.empty((2 * len(steps.cover), 2), np.float32),
     )
-    fill_people(steps, offsets.copy(), offsets.copy(), people)
+    fill_people(steps, offsets.copy(), np.zeros_like(per_person), people)
     return people

@@ -28,13 +28,11 @@ def locate(people: Pieces, person: int, time: float) -> tuple[int, float]:
     """The person's first piece in or after the step that holds ``time``, and the lap."""
     lap = lap_of(time, people.period)
     step = np.floor(time - lap)
-    low, high = people.offsets[person], people.offsets[person + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        if people.rows[np.uint64(middle), STEP] < step:
-            low = middle + 1
-        else:
-            high = middle
+    low, left = people.offsets[person], people.offsets[person + 1] - people.offsets[person]
+    while left:
+        half = left >> 1
+        low += (left - half) * (people.rows[np.uint64(low + half), STEP] < step)
+        left = half
     return low, lap
 
 

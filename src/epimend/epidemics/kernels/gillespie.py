@@ -41,7 +41,7 @@ def new_health(people: int) -> Health:
 @inline
 def _at_risk(steps: Pieces, compartment: Ints, piece: int) -> bool:
     one, other = steps.rows[np.uint64(piece), 0], steps.rows[np.uint64(piece), 1]
-    return bool(compartment[np.uint32(one)] + compartment[np.uint32(other)] == 1)
+    return bool(compartment[one] + compartment[other] == 1)
 
 
 @inline

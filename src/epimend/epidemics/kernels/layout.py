@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ...network.accelerate import inline, kernel
 from ...network.arrays import Ints
 from ..index import MIRROR, PARTNER, STEP, Pieces
@@ -43,7 +45,7 @@ def fill_steps(
         for contact in range(offsets[link], offsets[link + 1]):
             low, high = _steps_of(starts[contact], ends[contact], ticks)
             for step in range(low, high):
-                piece = cursor[step]
+                piece = np.uint64(cursor[step])
                 cursor[step] += 1
                 steps.rows[piece, 0] = first[link]
                 steps.rows[piece, 1] = second[link]
@@ -53,20 +55,21 @@ def fill_steps(
 
 
 @kernel
-def fill_people(steps: Pieces, cursor: Ints, head: Ints, people: Pieces) -> None:
-    """Deal the pieces out to both their people. ``head`` is ``cursor`` as the step began."""
+def fill_people(steps: Pieces, cursor: Ints, earlier: Ints, people: Pieces) -> None:
+    """Deal the pieces out to both their people. ``earlier`` counts theirs before this step."""
     for step in range(len(steps.offsets) - 1):
-        for piece in range(steps.offsets[step], steps.offsets[step + 1]):
+        pieces = range(np.uint64(steps.offsets[step]), np.uint64(steps.offsets[step + 1]))
+        for piece in pieces:
             for side in range(2):
                 person, partner = steps.rows[piece, side], steps.rows[piece, 1 - side]
-                slot = cursor[person]
+                slot = np.uint64(cursor[person])
                 cursor[person] += 1
                 people.rows[slot, STEP] = step
                 people.rows[slot, PARTNER] = partner
-                people.rows[slot, MIRROR] = head[partner]
+                people.rows[slot, MIRROR] = earlier[partner]
                 if len(steps.cover):
                     people.cover[slot, 0] = steps.cover[piece, 0]
                     people.cover[slot, 1] = steps.cover[piece, 1]
-        for piece in range(steps.offsets[step], steps.offsets[step + 1]):
-            for side in range(2):
-                head[steps.rows[piece, side]] = cursor[steps.rows[piece, side]]
+        for piece in pieces:
+            earlier[steps.rows[piece, 0]] += 1
+            earlier[steps.rows[piece, 1]] += 1

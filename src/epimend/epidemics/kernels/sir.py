@@ -52,10 +52,10 @@ def _offer(
     people: Pieces, front: Frontier, source: int, piece: int, time: float, lap: float
 ) -> None:
     """Take a transmission along ``piece`` if it beats the partner's earliest so far."""
-    partner = np.uint32(people.rows[np.uint64(piece), PARTNER])
+    partner = people.rows[np.uint64(piece), PARTNER]
     if time < front.time[partner]:
         front.time[partner], front.lap[partner], front.source[partner] = time, lap, source
-        front.piece[partner] = people.rows[np.uint64(piece), MIRROR]
+        front.piece[partner] = people.offsets[partner] + people.rows[np.uint64(piece), MIRROR]
         bring_forward(front.tree, int(np.int64(partner)), time)
 
 
@@ -98,7 +98,7 @@ def _attempt(
             if step >= until:
                 break
             into = place - whole
-            time, partner = step + into, np.uint32(people.rows[piece, PARTNER])
+            time, partner = step + into, people.rows[piece, PARTNER]
             useful = (now <= time) & (time < min(until, front.time[partner]))
             if len(people.cover):
                 useful &= people.cover[piece, 0] <= into < people.cover[piece, 1]
@@ -125,7 +125,7 @@ def _scan(
         step = lap + people.rows[np.uint64(piece), STEP]
         if step >= until:
             break
-        if front.time[np.uint32(people.rows[np.uint64(piece), PARTNER])] > max(step, now):
+        if front.time[people.rows[np.uint64(piece), PARTNER]] > max(step, now):
             opens, closes = cover_of(people, piece)
             into = min(max(opens, now - step), closes) + exponential(state) * mean_gap
             later = 0.0

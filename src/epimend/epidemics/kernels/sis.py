@@ -10,10 +10,13 @@ import numpy as np
 from ...network.accelerate import inline, kernel
 from ...network.arrays import Floats, Ints
 from ...network.draws import exponential
-from ..index import PARTNER, Pieces
-from .attempts import locate, next_attempt
+from ..index import MIRROR, PARTNER, STEP, Pieces
+from .attempts import lap_of, locate, next_attempt
 from .polling import stopped
 from .queue import Queue, pop, push, room
+
+# More than the rounding error in a time, so that it never falls back into the lap before.
+_ROUNDING = 1e-7
 
 
 class States(NamedTuple):
@@ -27,6 +30,8 @@ class States(NamedTuple):
 def _infect(
     people: Pieces,
     person: int,
+    piece: int,
+    lap: float,
     now: float,
     end: float,
     mean_gap: float,
@@ -36,7 +41,6 @@ def _infect(
     state: Ints,
 ) -> int:
     """Queue the attempts that may find their target recovered. Returns -1 if out of room."""
-    piece, lap = locate(people, person, now)
     into, until = 0.0, min(recovery[person], end)
     while True:
         time, piece, into, lap = next_attempt(
@@ -45,10 +49,10 @@ def _infect(
         if time == math.inf:
             return size
         partner = people.rows[np.uint64(piece), PARTNER]
-        if time >= recovery[np.uint64(partner)]:
+        if time >= recovery[partner]:
             if not room(queue, size):
                 return -1
-            size = push(queue, size, time, np.int64(partner))
+            size = push(queue, size, time, piece)
 
 
 @kernel
@@ -63,14 +67,16 @@ def advance_sis(
     after: States,
     queue: Queue,
     recovery: Floats,
+    first_piece: Ints,
     state: Ints,
     flag: Ints,
 ) -> bool:
     """Carry state ``sources[r]`` from ``start`` to ``end`` as run ``r``. False if cut short.
 
-    ``recovery`` is when each person recovers or last did, and negative if never infected.
+    ``recovery`` is when each person recovers or last did, and ``first_piece`` is where they are
+    at ``start``, which all runs share. Both are negative until they are needed.
     """
-    mean_gap = min(1.0 / beta, 1e300)
+    mean_gap, first_lap = min(1.0 / beta, 1e300), lap_of(start, people.period)
     for run in range(len(sources)):
         touched, size = after.infectious[run], 0
         count = initial = before.counts[sources[run]]
@@ -81,15 +87,23 @@ def advance_sis(
             if initial:
                 initial -= 1
                 now, person = start, int(np.int64(touched[initial]))
+                if first_piece[person] < 0:
+                    first_piece[person] = locate(people, person, start)[0]
+                piece, lap = first_piece[person], first_lap
             else:
-                now, person, size = pop(queue, size)
+                now, along, size = pop(queue, size)
+                person = int(np.int64(people.rows[along, PARTNER]))
                 if now < recovery[person]:
                     continue
                 if recovery[person] < 0:
                     touched[count] = person
                     count += 1
                 recovery[person] = now + exponential(state) / mu
-            size = _infect(people, person, now, end, mean_gap, recovery, queue, size, state)
+                piece = people.offsets[person] + people.rows[along, MIRROR]
+                lap = lap_of(now - people.rows[along, STEP] + _ROUNDING, people.period)
+            size = _infect(
+                people, person, piece, lap, now, end, mean_gap, recovery, queue, size, state
+            )
             if size < 0 or stopped(flag):
                 return False
         kept = 0
