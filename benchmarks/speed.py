@@ -12,6 +12,7 @@ import numpy as np
 from common import FAST, SLOW, hardware, print_table, seconds
 
 import epimend as em
+from epimend.epidemics.endemic import Ensemble
 from epimend.epidemics.engines import Stage
 
 Rows = Iterator[list[object]]
@@ -35,13 +36,22 @@ def sir(models: Mapping[str, em.Model], gillespie_runs: int) -> Rows:
 
 
 def sis() -> Rows:
+    """Both engines carry 64 settled runs through the same stretch of time."""
     for name, beta in NEAR_THRESHOLD.items():
-        model = em.SIS(beta, SLOW[name].mu)
-        simulate = partial(em.simulate, em.load_dataset(name), model, runs=64, seed=1, workers=1)
-        gillespie, event = race(
-            *(partial(simulate, engine=x) for x in ("gillespie", "event")), turns=3
-        )
-        yield [name, f"{beta:g}", gillespie, event, f"{gillespie / event:.0f}"]
+        stage, model = Stage(em.load_dataset(name)), em.SIS(beta, SLOW[name].mu)
+        rivals = []
+        for engine in ("gillespie", "event"):
+            ensemble = Ensemble(stage, model, 64, engine, np.random.default_rng(1))
+            ensemble.blocks(12)
+            rivals.append(partial(ensemble.blocks, 3))
+        gillespie, event = race(*rivals)
+        yield [
+            name,
+            f"{beta:g}",
+            f"{1e3 * gillespie:.0f}",
+            f"{1e3 * event:.1f}",
+            f"{gillespie / event:.0f}",
+        ]
 
 
 def program(*words: object, **environment: str) -> None:
@@ -71,6 +81,6 @@ if __name__ == "__main__":
     header = ["data", "gillespie (µs)", "event (µs)", "ratio", "`auto` picks"]
     print_table(header, sir(SLOW, 500))
     print_table(header, sir(FAST, 10_000))
-    print_table(["data", "β", "gillespie (s)", "event (s)", "ratio"], sis())
+    print_table(["data", "β", "gillespie (ms)", "event (ms)", "ratio"], sis())
     with tempfile.TemporaryDirectory() as scratch:
         print_table(["what", "time"], whole_studies(Path(scratch)))

@@ -32,7 +32,7 @@ _RECORDED_TICKS = 50_000
 _NEGLIGIBLE_DRIFT = 0.005
 
 
-class _Ensemble:
+class Ensemble:
     """The runs, advanced one block (a whole number of periods) at a time."""
 
     def __init__(
@@ -114,7 +114,8 @@ class _Ensemble:
 
 def drifts(series: Floats) -> bool:
     """Whether the two halves of a series differ by more than its noise explains."""
-    half = len(series) // 2
+    # A longer series is pooled into longer batches, which outgrow any correlation in the noise.
+    series, half = series.reshape(_FIRST_WINDOW, -1).mean(axis=1), _FIRST_WINDOW // 2
     # Second differences measure the noise without being inflated by a steady trend.
     noise = math.sqrt(np.mean(np.diff(series, 2) ** 2) / 6)
     change = abs(series[-half:].mean() - series[:half].mean())
@@ -138,7 +139,7 @@ def run_endemic(
             "an endemic level needs a recording that repeats; drop --period none, or give "
             "--duration to follow single outbreaks"
         )
-    ensemble = _Ensemble(stage, model, runs, engine, rng)
+    ensemble = Ensemble(stage, model, runs, engine, rng)
     window = _FIRST_WINDOW
     while (drifting := drifts(ensemble.blocks(window)[0])) and window < _LAST_WINDOW:
         window *= 2

@@ -63,5 +63,6 @@ def _expected_costs(
         return 150 + 20 * attempts, per_event + sweep / prevalence
     if per_piece < SCAN_ABOVE:
         return 0.0, 1.0
-    scan = 150 + 12 * min(while_infectious, 30) + 1.5 * min(while_infectious, per_person)
+    partners = min(while_infectious * network.n_links / pieces, 3)
+    scan = 150 + 2.5 * min(while_infectious, per_person) + 110 * partners
     return scan, per_event + 5 * sweep / min(while_infectious / 35, 1)
