@@ -44,11 +44,13 @@ def run_study(
 ) -> Result:
     """Call ``work`` with the network, if there are contacts, and the options for running it."""
     inputs = [*input_paths(contacts, reading), *other_inputs]
+    outputs: list[Path] = []
     if study.out is not None:
         from ..io.output import check_outputs
         from ..report.names import possible_files
 
-        check_outputs(possible_files(study.out, paper_items), force=study.force, inputs=inputs)
+        outputs = possible_files(study.out, paper_items)
+        check_outputs(outputs, force=study.force, inputs=inputs)
     resume = study.out and study.out / RESUME_FOLDER
     running = {"seed": study.seed, "workers": study.workers, "scheduler": study.scheduler}
     with Terminal(study.quiet) as terminal:
@@ -72,6 +74,8 @@ def run_study(
 
             saved = save_beside(result, study.out, study.force, inputs)
             Checkpoints(resume).clear()
+            if stale := [path.name for path in outputs if path.exists() and path not in saved]:
+                terminal.tell(warnings=[f"These are from an earlier study: {', '.join(stale)}."])
             page = [f"; start with {path}" for path in saved if path.suffix == ".html"]
             terminal.tell([f"Saved {len(saved)} files in {study.out}{''.join(page)}"])
     return result

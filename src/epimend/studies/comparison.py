@@ -36,6 +36,7 @@ from .workspace import Workspace
 
 BASELINE = "No measures"
 _CURVES_KEPT = 500
+_NEARLY = 0.9
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -86,8 +87,14 @@ class Comparison(Result):
             answer += (
                 f'Of the options, "{best}" averts the most: '
                 f"{_amount(others[best], 'cases_averted', 'likely ')} cases, at a cost of "
-                f"{_amount(others[best], 'person_days_lost', 'likely ')} person-days away."
+                f"{_amount(others[best], 'person_days_lost', 'likely ')} person-days away"
             )
+            most = others.pop(best).cases_averted
+            if close := [name for name, x in others.items() if x.cases_averted > _NEARLY * most]:
+                rival = min(close, key=lambda name: others[name].person_days_lost)
+                cost = others[rival].person_days_lost
+                answer += f'; "{rival}" averts nearly as many, at a cost of {cost:.0f}'
+            answer += "."
         else:
             answer += "None of the options clearly averts any cases."
         tables = [
@@ -96,7 +103,7 @@ class Comparison(Result):
             Table(
                 "The scenarios",
                 ["Scenario", "Measures"],
-                [[name, "; ".join(self.scenarios[name].measures) or "none"] for name in others],
+                [[name, "; ".join(x.measures)] for name, x in self.scenarios.items() if x.measures],
             ),
             *group_tables(
                 {"Sample": base.sample, "Everyone": base.population}, ", with no measures"
