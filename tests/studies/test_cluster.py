@@ -22,7 +22,9 @@ def dask(*words):
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def cluster(tmp_path, monkeypatch):
+    # Dask drops idle copies of data every two seconds. Doing so often makes that show in a test.
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ACTIVE_MEMORY_MANAGER__INTERVAL", "5ms")
     file = str(tmp_path / "scheduler.json")
     processes = [dask("scheduler", "--port", "0", "--scheduler-file", file)]
     worker = ["worker", "--scheduler-file", file, "--nthreads", "1", "--no-nanny"]
@@ -47,6 +49,7 @@ def test_results_equal_local_ones_also_when_a_worker_is_killed(cluster):
         return Counter(x[3] for x in dask_worker.state.log if "_received" in x[0] and len(x) > 5)
 
     assert [counts["memory"] for counts in client.run(arrivals).values()] == [1, 1]
+    assert client.amm.running()
 
     def kill_one(phase, done, total):
         if (phase, done) == ("Whole population", 10):

@@ -6,6 +6,7 @@ import logging
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
+from contextlib import suppress
 from typing import Any
 
 from ..network.errors import EpimendError, InputError
@@ -57,6 +58,10 @@ class Cluster(Executor):
             ) from None
         if not self.client.nthreads():
             logging.getLogger("epimend").info(f"Waiting for a worker to join {address}.")
+        # Dask's memory manager drops a worker's idle copy, which would then be fetched again.
+        self.paused_manager = self.client.amm.running()
+        if self.paused_manager:
+            self.client.amm.stop()
         self.executor = self.client.get_executor(pure=False)
         self.sent: dict[Any, Any] = {}
 
@@ -70,4 +75,7 @@ class Cluster(Executor):
         return self.executor.submit(_run, code_identity(), fn, self.sent[workspace], _Sealed(task))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        if self.paused_manager and self.client.status == "running":
+            with suppress(OSError):
+                self.client.amm.start()
         self.client.close()
