@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from epimend.network import measures
-from epimend.network import statistics as stats
 from epimend.network.contacts import hiding, noting
 from epimend.network.errors import InputError
+from epimend.network.statistics import describe
 
 # Person 4 met nobody; 5, alone in group C, is missing.
 SMALL = network_of(
@@ -26,12 +26,12 @@ SMALL = network_of(
 @pytest.mark.parametrize(
     ("measure", "within", "between"),
     [
-        (stats.degrees, [2, 2, 2, 0, 0], [0, 0, 1, 1, 0]),
-        (stats.link_weights, [120, 80, 20], [20]),
-        (stats.contacts_per_link, [3, 1, 1], [1]),
-        (stats.contact_durations, [40, 20, 60, 80, 20], [20]),
-        (stats.intercontact_durations, [60, 86280], []),
-        (stats.density, 3 / 4, 1 / 6),
+        (measures.degrees, [2, 2, 2, 0, 0], [0, 0, 1, 1, 0]),
+        (measures.link_weights, [120, 80, 20], [20]),
+        (measures.contacts_per_link, [3, 1, 1], [1]),
+        (measures.contact_durations, [40, 20, 60, 80, 20], [20]),
+        (measures.intercontact_durations, [60, 86280], []),
+        (measures.density, 3 / 4, 1 / 6),
     ],
 )
 def test_values_worked_by_hand(measure, within, between):
@@ -42,21 +42,21 @@ def test_values_worked_by_hand(measure, within, between):
 
 
 def test_nights_can_be_left_out_of_gaps():
-    assert stats.intercontact_durations(SMALL, within_windows=True).tolist() == [60]
+    assert measures.intercontact_durations(SMALL, within_windows=True).tolist() == [60]
 
 
 def test_matrices_are_per_possible_pair():
-    links, seconds = stats.link_density_matrix(SMALL), stats.contact_time_matrix(SMALL)
+    links, seconds = measures.link_density_matrix(SMALL), measures.contact_time_matrix(SMALL)
     np.testing.assert_allclose(links[:2, :2], [[1, 1 / 6], [1 / 6, 0]])
     np.testing.assert_allclose(seconds[:2, :2], [[220 / 3, 20 / 6], [20 / 6, 0]])
     assert np.isnan(links[2]).all()
 
 
 def test_cosine_similarity():
-    assert stats.cosine_similarity([1, math.nan], [1, 1]) == pytest.approx(0.5**0.5)
-    assert math.isnan(stats.cosine_similarity([0, 0], [1, 1]))
+    assert measures.cosine_similarity([1, math.nan], [1, 1]) == pytest.approx(0.5**0.5)
+    assert math.isnan(measures.cosine_similarity([0, 0], [1, 1]))
     with pytest.raises(InputError, match="same groups"):
-        stats.cosine_similarity([1], [1, 1])
+        measures.cosine_similarity([1], [1, 1])
 
 
 @given(networks())
@@ -65,10 +65,10 @@ def test_structure_agrees_with_networkx(monkeypatch, network):
     network = hiding(network, np.arange(len(network.population)) == 2)
     graph = nx.empty_graph(np.flatnonzero(network.population.present).tolist())
     graph.add_edges_from(links_of(network))
-    assert stats.degrees(network).tolist() == [degree for _, degree in graph.degree]
-    assert stats.density(network) == pytest.approx(nx.density(graph))
-    assert stats.clustering(network) == pytest.approx(nx.average_clustering(graph))
-    assert stats.transitivity(network) == pytest.approx(nx.transitivity(graph))
+    assert measures.degrees(network).tolist() == [degree for _, degree in graph.degree]
+    assert measures.density(network) == pytest.approx(nx.density(graph))
+    assert measures.clustering(network) == pytest.approx(nx.average_clustering(graph))
+    assert measures.transitivity(network) == pytest.approx(nx.transitivity(graph))
 
 
 @given(networks(), st.integers(1, 50))
@@ -76,7 +76,7 @@ def test_activity_timeline_averages_the_ticks(network, bins):
     under_way = np.zeros(network.schedule.span)
     for start, end in zip(network.timelines.starts, network.timelines.ends, strict=True):
         under_way[start:end] += 1
-    edges, means = stats.activity_timeline(network, bins)
+    edges, means = measures.activity_timeline(network, bins)
     assert len(means) <= bins
     assert (edges[0], edges[-1]) == (0, network.schedule.span_seconds)
     parts = np.split(under_way, (edges[1:-1] / 20).astype(int))
@@ -84,7 +84,7 @@ def test_activity_timeline_averages_the_ticks(network, bins):
 
 
 def test_describe():
-    description = stats.describe(noting(SMALL, ["A note."], ["A doubt."]))
+    description = describe(noting(SMALL, ["A note."], ["A doubt."]))
     found = json.loads(json.dumps(description.to_dict(), allow_nan=False))
     expected = {
         "people": 6,
@@ -111,13 +111,13 @@ def test_describe():
 
 
 def test_describe_a_network_with_no_links():
-    found = stats.describe(hiding(SMALL, np.arange(6) > 0)).to_dict()
+    found = describe(hiding(SMALL, np.arange(6) > 0)).to_dict()
     assert (found["links"], found["contact_seconds"], found["density"]["all"]) == (0, 0, None)
 
 
 def test_matrices_of_many_groups_are_left_out_with_a_note():
     network = network_of([(0, 1, 0, 1)], groups=[f"g{k}" for k in range(101)])
-    found = stats.describe(network).to_dict()
+    found = describe(network).to_dict()
     assert found["link_density_matrix"] is found["contact_time_matrix"] is None
     assert "more than 100 groups" in found["notes"][-1]
 
@@ -131,6 +131,6 @@ def test_matrices_of_many_groups_are_left_out_with_a_note():
     ],
 )
 def test_public_data_sets(real, name, expected):
-    found = stats.describe(real(name))
+    found = describe(real(name))
     counts = (found.people, found.links, found.contacts, found.contact_seconds)
     assert (*counts, found.period_seconds, len(found.activity_windows)) == expected

@@ -11,7 +11,7 @@ from checks import inside_windows, links_of
 from hypothesis import assume, given
 
 from epimend.network.errors import InputError, LimitError, ReconstructionError
-from epimend.network.statistics import cosine_similarity, link_density_matrix, link_weights
+from epimend.network.measures import cosine_similarity, link_density_matrix, link_weights
 from epimend.surrogates.paper import PAPER_METHODS
 from epimend.surrogates.resampling import resample
 from epimend.surrogates.synthetic import synthetic_school
