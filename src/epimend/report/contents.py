@@ -17,6 +17,8 @@ from ..studies.thresholds import Threshold, curves_of
 from ..studies.validation import UNCORRECTED, Validation
 from . import charts
 
+# Not "infected": with reinfection this counts people again, and can pass 100%.
+_CUMULATIVE = "Cases so far"
 _WHOLE = "Whole population"
 
 
@@ -54,7 +56,7 @@ def _outcomes(outcomes: Mapping[str, Outcome], condition: str = "") -> Iterator[
         yield Chart("sizes", section, caption, figure)
     if courses := {name: x.course for name, x in outcomes.items() if x.course}:
         spread = "The line is the median large outbreak; the bands hold half and 90% of them."
-        for which, label in (("infectious", "Infectious"), ("cumulative", "Infected so far")):
+        for which, label in (("infectious", "Infectious"), ("cumulative", _CUMULATIVE)):
             figure = charts.curves(courses, which, label)
             yield Chart(which, section, f"{label}, as a share of people. {spread}", figure)
     if last.groups:
@@ -78,7 +80,7 @@ def _comparison(result: Comparison) -> Iterator[Chart]:
     if courses := {
         name: x.population.course for name, x in result.scenarios.items() if x.population.course
     }:
-        figure = charts.curves(courses, "cumulative", "Infected so far", bands=False)
+        figure = charts.curves(courses, "cumulative", _CUMULATIVE, bands=False)
         yield Chart("scenarios", section, "The median large outbreak in each scenario.", figure)
     yield from _outcomes({charts.SAMPLE: base.sample, _WHOLE: base.population}, " with no measures")
 

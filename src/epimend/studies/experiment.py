@@ -72,8 +72,13 @@ class Experiment:
         """The number of epidemics: as given, or a default that suits the model's cost."""
         if runs is None:
             return 512 if self.endemic else 1000 if self.model.reinfects else usual
-        if check_count(runs, "runs", LEAST_ENSEMBLE if self.endemic else 1) > _MOST_RUNS:
+        if check_count(runs, "runs") > _MOST_RUNS:
             raise InputError(f"runs can be at most {_MOST_RUNS:,}, not {runs:,}")
+        if self.endemic and runs < LEAST_ENSEMBLE:
+            raise InputError(
+                f"endemic SIS needs at least {LEAST_ENSEMBLE} runs, not {runs}, "
+                "because a run that dies out continues from one of the others"
+            )
         return int(runs)
 
     def parameters(self) -> dict[str, Any]:
