@@ -16,7 +16,7 @@ from ..epidemics.engines import Stage
 from ..network.arrays import Arrays, Floats
 from ..network.contacts import hiding
 from ..network.errors import InputError, ReconstructionError, check_count
-from ..network.population import PARTICIPANT
+from ..network.population import PARTICIPANT, Population
 from ..network.seeds import derive_seed, stream
 from ..surrogates.reconstruction import Reconstructor
 from ..surrogates.resampling import choose_hidden
@@ -69,7 +69,9 @@ def _replicate(workspace: Workspace, task: _Replicate) -> Arrays:
     return {"value": value, "noise": noise}
 
 
-def _interval(value: float, error: float, values: Floats, noise: Floats) -> Interval:
+def _interval(
+    value: float, error: float, values: Floats, noise: Floats, people: Population
+) -> Interval:
     """From one statistic's replicates, each with its own simulation variance."""
     from scipy.special import stdtrit
 
@@ -81,8 +83,12 @@ def _interval(value: float, error: float, values: Floats, noise: Floats) -> Inte
     scatter = np.mean((values[known] - value) ** 2)
     # The replicates have few runs, so part of their scatter is noise that the estimate lacks.
     participation = max(scatter - np.nan_to_num(noise[known]).mean(), scatter / 4)
-    spread = np.sqrt(participation + np.nan_to_num(error) ** 2)
-    half = stdtrit(known.sum(), (1 + LEVEL) / 2) * spread
+    # As in Student's interval, few participants both understate the scatter within their groups
+    # and leave it uncertain. The floor is for tiny groups, which borrow from the others.
+    sizes = people.group_sizes(people.participants)
+    freedom = max(sizes.sum() - np.count_nonzero(sizes), sizes.sum() / 2)
+    spread = np.sqrt(participation * sizes.sum() / freedom + np.nan_to_num(error) ** 2)
+    half = stdtrit(1 / (1 / known.sum() + 1 / freedom), (1 + LEVEL) / 2) * spread
     return value - half, value + half
 
 
@@ -107,7 +113,7 @@ def bootstrap_intervals(
     values, noise = (np.array([results[k][name] for k in done]) for name in ("value", "noise"))
     found = {}
     for k, (name, estimate) in enumerate(estimates.items()):
-        low, high = _interval(*estimate, values[:, k], noise[:, k])
+        low, high = _interval(*estimate, values[:, k], noise[:, k], workspace.network.population)
         if name.endswith("p_large") and estimate[0] in (0, 1):
             # Runs that all agree show no scatter, yet only bound the probability.
             margin = 1 - (1 - LEVEL) ** (1 / runs)
