@@ -113,19 +113,37 @@ def _attempt(
 
 
 @inline
+def _next_open(
+    people: Pieces, front: Frontier, piece: int, end: int, lap: float, until: float
+) -> int:
+    """Pass over the pieces whose partner is infected before their step."""
+    at, stop = np.uint64(piece), np.uint64(end)
+    while at < stop:
+        step = lap + people.rows[at, STEP]
+        if step >= until or front.time[people.rows[at, PARTNER]] > step:
+            break
+        at += np.uint64(1)
+    return int(np.int64(at))
+
+
+@inline
 def _scan(
     people: Pieces, front: Frontier, person: int, until: float, mean_gap: float, state: Ints
 ) -> None:
     """Draw the first attempt along each piece, spending no draw on people already infected."""
-    now, lap, piece = front.time[person], front.lap[person], front.piece[person]
-    begin, end = people.offsets[person], people.offsets[person + 1]
-    for _ in range(end - begin):
+    now, lap, first = front.time[person], front.lap[person], front.piece[person]
+    piece, end, wrapped = first, people.offsets[person + 1], False
+    while True:
+        piece = _next_open(people, front, piece, end, lap, until)
         if piece == end:
-            piece, lap = begin, lap + people.period
+            if wrapped:
+                break
+            piece, end, lap, wrapped = people.offsets[person], first, lap + people.period, True
+            continue
         step = lap + people.rows[np.uint64(piece), STEP]
         if step >= until:
             break
-        if front.time[people.rows[np.uint64(piece), PARTNER]] > max(step, now):
+        if front.time[people.rows[np.uint64(piece), PARTNER]] > now:
             opens, closes = cover_of(people, piece)
             into = min(max(opens, now - step), closes) + exponential(state) * mean_gap
             later = 0.0
