@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..network.contacts import ContactNetwork
 from ..network.errors import InputError, check_choice
 from ..network.lazy import lazy
-from .index import SCAN_ABOVE, Pieces, by_person, by_step, ticks_per_step
+from .index import Pieces, by_person, by_step, ticks_per_step
 from .models import Model, is_plain
 
 ENGINES = ("auto", "event", "gillespie")
@@ -30,7 +30,7 @@ class Stage:
 def choose_engine(
     engine: str, network: ContactNetwork, model: Model, interventions: bool = False
 ) -> str:
-    """``event`` or ``gillespie``. For ``auto`` that is the one with the lower expected cost."""
+    """``event`` or ``gillespie``. ``auto`` takes the latter for plain SIS at high rates."""
     plain = is_plain(model) and not interventions
     if check_choice(engine, ENGINES, "engine") == "gillespie" and not plain:
         raise InputError(
@@ -39,30 +39,20 @@ def choose_engine(
         )
     if engine != "auto":
         return engine
-    if not (plain and model.beta and network.n_links):
+    if not (plain and model.reinfects and model.beta and network.n_links):
         return "event"
-    event, gillespie = _expected_costs(network, model.beta, model.mu, reinfects=model.reinfects)
+    event, gillespie = _sis_costs(network, model.beta, model.mu)
     return "event" if event <= gillespie else "gillespie"
 
 
-def _expected_costs(
-    network: ContactNetwork, beta: float, mu: float, *, reinfects: bool
-) -> tuple[float, float]:
+def _sis_costs(network: ContactNetwork, beta: float, mu: float) -> tuple[float, float]:
     """Of one case on each engine. The constants are rough nanoseconds; only their ratios matter."""
     clock, ticks = network.schedule, ticks_per_step(network)
     pieces = float(network.timelines.weights.sum()) / ticks
     people = int(network.population.present.sum())
     laps = 1 / (mu * (clock.period or clock.span_seconds))
-    per_person, per_piece = 2 * pieces / people, beta * clock.resolution * ticks
-    while_infectious = per_person * laps
+    attempts = beta * clock.resolution * ticks * 2 * pieces / people * laps
+    prevalence = max(1 - 1 / attempts, 1 / people)
     sweep = (7 * clock.span / ticks + pieces) * laps / people
     per_event = 120 + 4 * pieces * ticks / float(clock.active_offsets[-1])
-    if reinfects:
-        attempts = per_piece * while_infectious
-        prevalence = max(1 - 1 / attempts, 1 / people)
-        return 150 + 20 * attempts, per_event + sweep / prevalence
-    if per_piece < SCAN_ABOVE:
-        return 0.0, 1.0
-    partners = min(while_infectious * network.n_links / pieces, 3)
-    scan = 150 + 2.5 * min(while_infectious, per_person) + 110 * partners
-    return scan, per_event + 5 * sweep / min(while_infectious / 35, 1)
+    return 150 + 20 * attempts, per_event + sweep / prevalence

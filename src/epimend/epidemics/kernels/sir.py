@@ -21,7 +21,7 @@ _BATCH = 64
 
 class Frontier(NamedTuple):
     """Each person's earliest known infection: its time and lap, their own first piece in that
-    step, and its source. ``found`` holds the places of one person's attempts that may beat those."""
+    step, and its source. ``found`` has the places of one person's attempts that may beat those."""
 
     time: Floats
     lap: Floats
@@ -192,9 +192,12 @@ def run_sir(
             if stopped(flag):
                 return run
             person = take_first(front.tree)
-            used = _restock(front, used, state)
-            now, length = front.time[np.uint64(person)], front.draws[np.uint64(used)] * mean_period
-            used += 1
+            if scan_after:
+                used = _restock(front, used, state)
+                length, used = front.draws[np.uint64(used)] * mean_period, used + 1
+            else:  # Scans take nothing from the batch, so a short run would waste most of it.
+                length = exponential(state) * mean_period
+            now = front.time[np.uint64(person)]
             record(log, case, person, front.source[np.uint64(person)], now, now, now + length)
             case += 1
             if length >= scan_after:
