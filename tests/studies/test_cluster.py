@@ -25,6 +25,8 @@ def dask(*words):
 def cluster(tmp_path, monkeypatch):
     # Dask drops idle copies of data every two seconds. Doing so often makes that show in a test.
     monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ACTIVE_MEMORY_MANAGER__INTERVAL", "5ms")
+    # Arrivals are counted in a worker's log, which by default holds only about 100 tasks.
+    monkeypatch.setenv("DASK_DISTRIBUTED__ADMIN__LOW_LEVEL_LOG_LENGTH", "100000")
     file = str(tmp_path / "scheduler.json")
     processes = [dask("scheduler", "--port", "0", "--scheduler-file", file)]
     worker = ["worker", "--scheduler-file", file, "--nthreads", "1", "--no-nanny"]
