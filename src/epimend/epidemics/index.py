@@ -17,8 +17,6 @@ from ..network.arrays import Floats, Ints, offsets_of
 from ..network.contacts import ContactNetwork, sum_by_person
 
 STEP, PARTNER, MIRROR = range(3)
-# Above this many attempts per piece, a look at every piece is cheaper than a draw per attempt.
-SCAN_ABOVE = 0.3
 _PIECES_PER_CONTACT = 6
 _ALWAYS_AFFORDABLE = 2**20
 

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...network.accelerate import inline, kernel
 from ...network.arrays import Floats, Ints
 from ...network.draws import exponential, substream, uniform
-from ..index import MIRROR, PARTNER, SCAN_ABOVE, STEP, Pieces
+from ..index import MIRROR, PARTNER, STEP, Pieces
 from .attempts import cover_of, locate
 from .cases import NOBODY, WHO, Log, draw_first_case, record
 from .polling import stopped
 from .tournament import EMPTY, bring_forward, new_tournament, take_first
 
 _BATCH = 64
+# Above this many attempts per piece, a look at every piece is cheaper than a draw per attempt.
+_SCAN_ABOVE = 0.3
 
 
 class Frontier(NamedTuple):
@@ -46,7 +48,7 @@ def new_frontier(people: int) -> Frontier:
 
 @inline
 def _offer(
-    people: Pieces, front: Frontier, source: int, piece: Any, time: float, lap: float
+    people: Pieces, front: Frontier, source: int, piece: int | np.uint64, time: float, lap: float
 ) -> None:
     """Take a transmission along ``piece`` if it beats the partner's earliest so far."""
     partner = people.rows[np.uint64(piece), PARTNER]
@@ -177,7 +179,7 @@ def run_sir(
 ) -> int:
     """Simulate runs into ``log`` and return how many finished before the space ran out."""
     mean_gap, mean_period, case = min(1.0 / beta, 1e100), 1.0 / mu, 0
-    scan_after = SCAN_ABOVE * mean_gap * people.period if 1e-12 < beta < SCAN_ABOVE else 0.0
+    scan_after = _SCAN_ABOVE * mean_gap * people.period if 1e-12 < beta < _SCAN_ABOVE else 0.0
     for run in range(len(log.lost)):
         if case + len(front.time) > len(log.people):
             return run
