@@ -13,6 +13,7 @@ from epimend.network.contacts import (
     with_links,
     without_missing,
 )
+from epimend.network.wear import Wear
 
 ROWS = [(3, 0, 4, 6), (0, 3, 0, 4), (1, 0, 2, 3), (3, 2, 1, 2)]
 NETWORK = network_of(ROWS, groups=list("ABCC"))
@@ -56,3 +57,12 @@ def test_the_fingerprint_follows_the_data_and_not_the_notes():
         hiding(NETWORK, np.arange(4) == 1),
     ]
     assert len({fingerprint(network) for network in [NETWORK, *others]}) == 5
+
+
+def test_times_on_site_are_part_of_a_network_and_follow_their_people():
+    times = Wear([1, 3], [0, 0], [3, 6])
+    network = replace(NETWORK, present=times)
+    assert network != NETWORK
+    others = [network, NETWORK, replace(NETWORK, wear=times)]
+    assert len({fingerprint(x) for x in others}) == 3
+    assert without_missing(hiding(network, np.arange(4) == 1)).present == Wear([2], [0], [6])

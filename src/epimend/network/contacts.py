@@ -25,6 +25,8 @@ class ContactNetwork:
     Link ``k`` joins people ``first[k] < second[k]`` and has timeline ``k``. Links are sorted by
     their ends. A missing person has no link. Without ``wear``, every sensor worked throughout.
     With ``totals``, the times of the contacts are unknown, and the timelines only hold their sums.
+    ``present`` says when each person was on site. Anyone that it does not list always was, and it
+    has no row for the system.
     """
 
     population: Population
@@ -35,6 +37,7 @@ class ContactNetwork:
     provenance: Provenance = field(default_factory=Provenance)
     wear: Wear | None = None
     totals: Totals | None = None
+    present: Wear | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "first", frozen(self.first, np.int32))
@@ -65,7 +68,7 @@ class ContactNetwork:
             and np.array_equal(self.first, other.first)
             and np.array_equal(self.second, other.second)
             and (self.timelines, self.wear) == (other.timelines, other.wear)
-            and self.totals == other.totals
+            and (self.totals, self.present) == (other.totals, other.present)
         )
 
     def __repr__(self) -> str:
@@ -147,11 +150,14 @@ def without_missing(network: ContactNetwork) -> ContactNetwork:
 
 def renumbered(network: ContactNetwork, population: Population, index: Ints) -> ContactNetwork:
     """The same contacts in another population, where person ``k`` is ``index[k]``."""
-    first, second = index[network.first], index[network.second]
-    wear = network.wear and network.wear.renumbered(index)
-    totals = network.totals and network.totals.renumbered(index)
     return replace(
-        network, population=population, first=first, second=second, wear=wear, totals=totals
+        network,
+        population=population,
+        first=index[network.first],
+        second=index[network.second],
+        wear=network.wear and network.wear.renumbered(index),
+        totals=network.totals and network.totals.renumbered(index),
+        present=network.present and network.present.renumbered(index),
     )
 
 
@@ -188,4 +194,7 @@ def fingerprint(network: ContactNetwork) -> str:
         digest.update(np.concatenate([wear.person, wear.starts, wear.ends, [wear.filled]]).data)
     if network.totals:
         digest.update(network.totals.content())
+    if present := network.present:
+        digest.update(b"present")
+        digest.update(np.concatenate([present.person, present.starts, present.ends]).data)
     return digest.hexdigest()

@@ -42,8 +42,8 @@ def between(network: ContactNetwork, since: int, until: int) -> ContactNetwork:
     """A recording of only these ticks, which repeats after whole days."""
     clock, lines, span = network.schedule, network.timelines, until - since
 
-    def moved(*ticks: Ints) -> list[Ints]:
-        return [(x - since).clip(0, span) for x in ticks]
+    def moved(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+        return (starts - since).clip(0, span), (ends - since).clip(0, span)
 
     starts, ends = moved(lines.starts, lines.ends)
     opens, closes = moved(clock.starts, clock.ends)
@@ -57,12 +57,13 @@ def between(network: ContactNetwork, since: int, until: int) -> ContactNetwork:
         ends=closes[opens < closes],
         period=clock.period and resolve_period("days", span * clock.resolution),
     )
-    if wear := network.wear:
-        worn_from, worn_to = moved(wear.starts, wear.ends)
-        wear = Wear(wear.person, worn_from, worn_to)
+    wear, present = (
+        times and Wear(times.person, *moved(times.starts, times.ends))
+        for times in (network.wear, network.present)
+    )
     kept = starts < ends
     shorter = with_parts(network, lines.owners[kept], starts[kept], ends[kept])
-    return replace(shorter, schedule=schedule, wear=wear)
+    return replace(shorter, schedule=schedule, wear=wear, present=present)
 
 
 def run_of_days(network: ContactNetwork, count: int, rng: np.random.Generator) -> tuple[int, int]:

@@ -25,7 +25,9 @@ class Recipe:
     ``extend`` is the length, in seconds, up to which new days are made. ``open_days`` are the
     weekdays that have contacts, numbered as in ``network.days``; None leaves that to the data.
     Without ``people``, the missing people stay missing. ``activity`` is their mean contact time
-    over the participants'; None makes them like their group's.
+    over the participants'; None makes them like their group's. ``unrecorded`` is the share of all
+    true contact time that sensors could not record, within groups and between them. ``places``
+    names the groups whose members stand for places, such as beds, that are always in use.
     """
 
     method: str = DEFAULT_METHOD
@@ -33,6 +35,8 @@ class Recipe:
     open_days: tuple[int, ...] | None = None
     people: bool = True
     activity: float | None = None
+    unrecorded: tuple[float, float] | None = None
+    places: tuple[str, ...] = ()
 
 
 class Stage:
