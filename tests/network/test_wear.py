@@ -3,9 +3,11 @@ from builders import network_of, networks
 from hypothesis import given
 from hypothesis import strategies as st
 
+from epimend.base.accelerate import kernel
 from epimend.network.days import days_of, days_with_contact
 from epimend.network.observation import observed_with, parts_of
 from epimend.network.wear import SYSTEM, Wear
+from epimend.network.wear_kernels import NEVER, next_gap_on_site
 
 spells = st.lists(
     st.tuples(st.integers(SYSTEM, 1), st.integers(-50, 9000), st.integers(0, 5000)), max_size=6
@@ -41,3 +43,11 @@ def test_days_turn_in_the_night_whatever_the_clock():
     met, _ = days_with_contact(network)
     assert 4320 * 0.4 < days_of(network).start % 4320 < 4320 * 0.6
     assert met[1:].sum(axis=1).tolist() == [1, 1]
+
+
+def test_a_gap_on_site_leaves_out_the_times_when_either_is_away():
+    gaps = Wear([0], [0], [10]).gaps(2, 100)
+    away = Wear([0, 1, 1], [0, 20, 50], [90, 30, 100]).gaps(2, 100)
+    walk = kernel(next_gap_on_site.py_func)
+    found = [walk(gaps, away, 0, 1, time) for time in (0, 25, 30, 90)]
+    assert found == [(20, 30), (25, 30), (50, 90), (NEVER, NEVER)]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..base.arrays import Floats, Ints, frozen
 from ..base.errors import InputError
+from .additions import Additions
 from .population import MISSING, Population
 from .provenance import Provenance
 from .schedule import Schedule
@@ -26,7 +27,7 @@ class ContactNetwork:
     their ends. A missing person has no link. Without ``wear``, every sensor worked throughout.
     With ``totals``, the times of the contacts are unknown, and the timelines only hold their sums.
     ``present`` says when each person was on site. Anyone that it does not list always was, and it
-    has no row for the system.
+    has no row for the system. ``added`` only marks some contacts as surrogates, for export.
     """
 
     population: Population
@@ -38,6 +39,7 @@ class ContactNetwork:
     wear: Wear | None = None
     totals: Totals | None = None
     present: Wear | None = None
+    added: Additions | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "first", frozen(self.first, np.int32))
@@ -158,6 +160,7 @@ def renumbered(network: ContactNetwork, population: Population, index: Ints) -> 
         wear=network.wear and network.wear.renumbered(index),
         totals=network.totals and network.totals.renumbered(index),
         present=network.present and network.present.renumbered(index),
+        added=network.added and network.added.renumbered(index),
     )
 
 

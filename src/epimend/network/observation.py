@@ -27,6 +27,12 @@ def gaps_of(network: ContactNetwork, until: int | None = None) -> Spells:
     return wear.gaps(len(network.population), network.schedule.span, until)
 
 
+def away_of(network: ContactNetwork, until: int | None = None) -> Spells:
+    """The times off site before ``until``, in rows like those of ``gaps_of``."""
+    until = network.schedule.span if until is None else until
+    return (network.present or Wear.throughout()).gaps(len(network.population), until)
+
+
 def parts_of(network: ContactNetwork) -> Parts:
     lines = network.timelines
     if network.wear is None:

@@ -42,6 +42,20 @@ def next_gap(gaps: Spells, one: int, other: int, time: int) -> tuple[int, int]:
     return start, end
 
 
+@inline
+def next_gap_on_site(
+    gaps: Spells, away: Spells, one: int, other: int, time: int
+) -> tuple[int, int]:
+    """The next whole stretch in which a pair was unobserved although neither was ``away``."""
+    opens, closes = next_gap(gaps, one, other, time)
+    while len(away.starts) and opens < NEVER:
+        leaves, returns = next_gap(away, one, other, opens)
+        if leaves > opens:
+            return opens, min(closes, leaves)
+        opens, closes = next_gap(gaps, one, other, returns)
+    return opens, closes
+
+
 @kernel
 def cut_contacts(
     gaps: Spells, first: Ints, second: Ints, lines: Spells, parts: Ints, unseen: Mask
