@@ -58,6 +58,20 @@ DATASETS = {
         "CC BY-NC-SA 3.0",
         "Mastrandrea et al., PLoS ONE 10(9), e0136497 (2015)",
     ),
+    "primary": Dataset(
+        "Primary school in France, 242 pupils and teachers",
+        {
+            "primaryschool.csv.gz": (
+                "5c93d9f5a61ad44b3c90fb5146d42345ae86dd44d77bc5da2461989d3d547fc9"
+            ),
+            "primaryschool_metadata.txt": (
+                "92844d1206ba38825d6ca801563cfc5c0f1c993f3efd012012c21aceaeff4329"
+            ),
+        },
+        "CC BY-NC-SA 3.0",
+        "Stehlé et al., PLoS ONE 6(8), e23176 (2011); Gemmetto et al., BMC Infect. Dis. 14, 695 "
+        "(2014)",
+    ),
     "sfhh": Dataset(
         "Scientific conference in France, 403 people",
         {"SFHH_tij.dat.gz": "77de2e3d490e0d2426f55c19bbd8d4255f1d3b39a20820474a88dd15d1aa1556"},
