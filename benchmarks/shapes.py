@@ -125,7 +125,6 @@ if __name__ == "__main__":
             "mended": {},
             "with 0.7 times the face-to-face time": {"FLOOR": 0.7, "SHARE": 0.7},
             "with 1.4 times": {"FLOOR": 1.4, "SHARE": 1.4},
-            "with missing people like respondents": {"OTHERS": 1 / diaries.OTHERS},
         }
         print_table(["diaries", "slow", "flu"], in_parallel(diary_row, [*cases.items()]))
     else:

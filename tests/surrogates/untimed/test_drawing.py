@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 import pytest
-from builders import networks, small_school
+from builders import networks, small_sample, small_school
 from hypothesis import given
 from hypothesis import strategies as st
 
 import epimend as em
 from epimend.inference.trials import distance
-from epimend.network.contacts import hiding, pair_keys
+from epimend.network.contacts import hiding, pair_keys, sum_by_person
 from epimend.network.days import link_days
 from epimend.network.observation import parts_of
 from epimend.network.totals import Totals
@@ -135,11 +135,23 @@ def test_reports_of_missing_people_are_kept_and_set_their_number(monkeypatch):
     assert not any("hardly name" in text for text in wholes[0].provenance.warnings)
 
 
-def test_diaries_that_name_only_respondents_say_what_they_assume():
+@pytest.mark.parametrize(
+    ("missing", "named", "expected"), [(0.4, False, (0.5, 1)), (0.4, True, None), (0, False, None)]
+)
+def test_activity_is_unknown_only_if_missing_people_go_unnamed(missing, named, expected):
+    assert diaries.default_activity(school_diaries(0.8, missing, named)[0]) == expected
+    assert diaries.default_activity(small_sample()) is None
+
+
+def test_unnamed_missing_people_get_the_middle_of_the_range_and_a_warning():
     sample, _ = school_diaries(0.8, missing=0.4, named=False)
-    assumed, stated = (em.reconstruct(sample, missing_activity=x, seed=1) for x in (None, 1))
-    assert "--missing-activity" in " ".join(assumed.provenance.warnings)
-    assert assumed.n_links < 0.85 * stated.n_links
+    wholes, hidden = [em.reconstruct(sample, seed=k) for k in range(20)], sample.population.missing
+    times = [sum_by_person(whole, whole.weights) for whole in wholes]
+    ratios = [x[hidden].mean() / x[~hidden].mean() for x in times]
+    assert abs(np.mean(ratios) - np.sqrt(0.5)) < 4 * np.std(ratios) / np.sqrt(20)
+    assert "from 0.5 to 1 times" in " ".join(wholes[0].provenance.warnings)
+    stated = em.reconstruct(sample, missing_activity=1, seed=1)
+    assert "0.5 to 1" not in " ".join(stated.provenance.warnings)
 
 
 @pytest.mark.parametrize("shape", ["totals", "diary"])

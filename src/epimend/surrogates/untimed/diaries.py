@@ -8,6 +8,7 @@ well as sensors.
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -23,9 +24,15 @@ from .timelines import draw_timelines
 FLOOR, SHARE = 60.0, 0.165
 # The gamma shapes of the factors by which each person, and each pair, departs from that mean.
 PERSON, PAIR = 2.0, 0.5
-# Sociable people keep diaries, and friends do so together. Pairs with a missing person had this
-# share of the contact time that the respondents' links suggested.
-OTHERS = 0.53
+# The contact time of those who kept no diary, over the respondents', is unknown and taken to lie in
+# this range. In Thiers13 it was 0.65 on the day of the diaries, and 0.85 on the other days.
+UNKNOWN_ACTIVITY = (0.5, 1.0)
+UNKNOWN_ACTIVITY_WARNING = (
+    "The diaries hardly name anyone who kept none, so they cannot show how sociable those are. "
+    "They were taken to have from 0.5 to 1 times the respondents' contact time. The intervals of "
+    "estimate and compare span that range, and anything else is for its middle. If you know "
+    "better, give --missing-activity."
+)
 # For each unreported contact that recapture finds there are so many more, as brief as this report.
 BRIEF, BRIEF_SECONDS = 2.4, 150.0
 # How far, in logs, the sensors' time for one report is taken to differ between settings.
@@ -40,6 +47,21 @@ _WALKS = (1, 1, 2, 2, 3, 3, 4, 5)
 
 def _mean_sensed(reported: Floats) -> Floats:
     return np.minimum(FLOOR + SHARE * reported, 2 * reported)
+
+
+def default_activity(sample: ContactNetwork) -> tuple[float, float] | None:
+    """The range that stands in for ``--missing-activity``, if the sample calls for one.
+
+    Diaries do if people are missing and are hardly ever named, as when a study publishes only the
+    reports between respondents. Nothing then shows how sociable the others are.
+    """
+    people, said = sample.population, sample.totals and sample.totals.reports
+    if not said or not people.missing.any():
+        return None
+    seen, missing = (people.group_sizes(x) for x in (people.participants, people.missing))
+    of_missing = people.missing[said.named]
+    expected = (missing / np.maximum(seen - 1, 1))[people.group[said.named[~of_missing]]].sum()
+    return None if of_missing.sum() > _REMOVED * expected else UNKNOWN_ACTIVITY
 
 
 class Unreported(Stage):
@@ -164,11 +186,7 @@ class NamedOthers(Stage):
 
     @lazy
     def _are_named(self) -> bool:
-        """Some studies publish only the reports between respondents."""
-        people, (inner, outer) = self.sample.population, self._reports
-        seen, missing = (people.group_sizes(x) for x in (people.participants, people.missing))
-        share = (missing / np.maximum(seen - 1, 1))[people.group[inner.named]]
-        return len(outer.named) > _REMOVED * share.sum()
+        return default_activity(self.sample) is None
 
     @lazy
     def _reports(self) -> tuple[Reports, Reports]:
@@ -178,7 +196,11 @@ class NamedOthers(Stage):
     def __call__(self, network: ContactNetwork, rng: np.random.Generator) -> ContactNetwork:
         (inner, outer), people = self._reports, network.population
         ends = people.surrogates[network.first] * 1 + people.surrogates[network.second]
-        mixed, share, unreported = ends == 1, OTHERS, np.ones(network.n_links)
+        mixed, unreported = ends == 1, np.ones(network.n_links)
+        # Keeping a share s of the surrogate links, with a share f of people missing, gives the
+        # missing people an activity of s / (1 - f + s f). This solves that for s.
+        activity, f = math.sqrt(math.prod(UNKNOWN_ACTIVITY)), people.surrogates.mean()
+        share = activity * (1 - f) / (1 - activity * f)
         if self._are_named and mixed.any():
             # The reports of missing people, were they like those of respondents.
             scale = mixed.sum() / np.sum(ends == 0) / 2
@@ -202,9 +224,4 @@ class NamedOthers(Stage):
     def warnings(self) -> list[str]:
         if self._are_named or self.recipe.activity is not None:
             return []
-        return [
-            "The diaries hardly name anyone who kept none, so they cannot show how sociable those "
-            f"are. They were given {OTHERS:.0%} of the contact that the respondents' suggests, as "
-            "in one school. If they are like the respondents, the risk is higher: give "
-            "--missing-activity 1."
-        ]
+        return [UNKNOWN_ACTIVITY_WARNING]
