@@ -16,6 +16,22 @@ from .errors import InputError
 _NEEDS_GUARD = r"^(\s*[=+\-@]|['\t\r])"
 
 
+def home_expanded(path: str | os.PathLike[str]) -> Path:
+    """With ``~`` as the home folder. A name such as ``~$book.xlsx`` stays as it is."""
+    try:
+        return Path(path).expanduser()
+    except (RuntimeError, ValueError):
+        return Path(path)
+
+
+def split_part(path: Path) -> tuple[Path, str]:
+    """The file on disk, and the member or sheet in it that ``study.zip/roster.csv`` names."""
+    for parent in () if path.exists() else path.parents:
+        if parent.is_file():
+            return parent, path.relative_to(parent).as_posix()
+    return path, ""
+
+
 def check_outputs(paths: Iterable[Path], *, force: bool, inputs: Iterable[Path] = ()) -> None:
     """Refuse outputs that could not be written, or should not. Call this before long work."""
     sources = [Path(source) for source in inputs]
@@ -30,7 +46,7 @@ def check_outputs(paths: Iterable[Path], *, force: bool, inputs: Iterable[Path] 
 
 def _check_output(path: Path, force: bool, inputs: list[Path], others: list[Path]) -> None:
     target = path.resolve()
-    if any(_same(path, source) for source in inputs):
+    if any(_same(path, split_part(source)[0]) for source in inputs):
         raise InputError(f"{path} is an input, and inputs are never replaced; choose another name")
     for other in others:
         if _same(path, other):

@@ -33,6 +33,14 @@ class Ledger:
             key = f"{name} ({number})"
         self.inputs[key] = sha256
 
+    def aside(self) -> Ledger:
+        """For a side table: its inputs and remarks go here, but its rows are not contacts."""
+        return Ledger(self.inputs, notes=self.notes, warnings=self.warnings)
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*self.notes, *self.warnings]))
+
     def count(self, reason: str, rows: SupportsInt) -> None:
         if int(rows):
             self.rows[reason] += int(rows)

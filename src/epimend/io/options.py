@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import timedelta, timezone, tzinfo
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from ..base.errors import InputError, check_choice
-from ..base.units import Duration, parse_duration
+from ..base.units import DAY, HOUR, MINUTE, Duration, parse_duration
+from ..network.zones import Zone
 
 Columns = str | Sequence[str] | Mapping[str, str | int]
 
@@ -33,7 +33,7 @@ class Options:
     ignore_ids: frozenset[str]
     date_order: str | None
     decimal: str | None
-    zone: tzinfo | None
+    zone: Zone | None
     ends: str | None
     strays: str
     shape: str = "auto"
@@ -75,15 +75,17 @@ def parse_decimal(value: str | None) -> str | None:
     return value and _DECIMALS[check_choice(value, _DECIMALS, "--decimal")]
 
 
-def parse_zone(value: str | None) -> tzinfo | None:
+def parse_zone(value: str | None) -> Zone | None:
     """A time zone from a name such as ``Europe/Paris`` or an offset such as ``+01:00``."""
     if value is None:
         return None
     try:
         if match := re.fullmatch(r"(?:UTC)?([-+])(\d\d?):?(\d\d)?", value.strip()):
-            offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
-            return timezone(-offset if match[1] == "-" else offset)
-        return ZoneInfo(value.strip())
+            offset = int(match[2]) * HOUR + int(match[3] or 0) * MINUTE
+            if offset < DAY:
+                return Zone(offsets=((0.0, -offset if match[1] == "-" else offset),))
+        name = ZoneInfo(value.strip()).key
+        return Zone("" if name == "UTC" else name)
     except (KeyError, ValueError, OSError, AttributeError):
         raise InputError(
             f"unknown --timezone {value!r}; write it like Europe/Paris, UTC or +01:00"

@@ -11,13 +11,15 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import InputError, LimitError
+from ..base.units import DAY
 from ..base.version import __version__
 from ..network.contacts import ContactNetwork
 from ..network.population import MISSING, PARTICIPANT, SURROGATE, Population
 from ..network.schedule import Schedule
 from ..network.wear import SYSTEM, Wear
+from ..network.zones import Zone
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 PARQUET_KEY = "epimend"
 STATUS_NAMES = {PARTICIPANT: "participant", MISSING: "missing", SURROGATE: "surrogate"}
 _PREFIX = "# epimend "
@@ -34,13 +36,14 @@ class Record:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     wear: Wear | None
+    present: Wear | None
 
 
 def _fields(network: ContactNetwork) -> dict[str, Any]:
     people, clock, provenance = network.population, network.schedule, network.provenance
     return {
         # The lowest that holds the network, so that earlier releases read what they can.
-        "format_version": FORMAT_VERSION if network.wear else 1,
+        "format_version": 3 if clock.zone or network.present else 2 if network.wear else 1,
         "epimend_version": __version__,
         "origin": float(clock.origin),
         "resolution": float(clock.resolution),
@@ -62,22 +65,26 @@ def _fields(network: ContactNetwork) -> dict[str, Any]:
                 people.labels, people.group.tolist(), people.status.tolist(), strict=True
             )
         ],
-        **(_wear_fields(network.wear) if network.wear else {}),
+        **_spell_fields("wear", network.wear),
+        **_spell_fields("present", network.present),
+        **({"zone": clock.zone.name, "zone_offsets": [*clock.zone.offsets]} if clock.zone else {}),
     }
 
 
-def _wear_fields(wear: Wear) -> dict[str, Any]:
-    rows = np.column_stack([wear.person, wear.starts, wear.ends]).tolist()
-    return {"wear_filled": wear.filled, "n_wear": len(rows), "wear": rows}
+def _spell_fields(key: str, spells: Wear | None) -> dict[str, Any]:
+    if spells is None:
+        return {}
+    rows = np.column_stack([spells.person, spells.starts, spells.ends]).tolist()
+    return {f"{key}_filled": spells.filled, f"n_{key}": len(rows), key: rows}
 
 
-def _wear(fields: dict[str, Any]) -> Wear | None:
-    if "n_wear" not in fields:
+def _spells(key: str, fields: dict[str, Any]) -> Wear | None:
+    if f"n_{key}" not in fields:
         return None
-    person, starts, ends = np.array(fields.get("wear", []), np.int64).reshape(-1, 3).T
-    _require(len(person) == fields["n_wear"] and np.all(starts <= ends))
+    person, starts, ends = np.array(fields.get(key, []), np.int64).reshape(-1, 3).T
+    _require(len(person) == fields[f"n_{key}"] and np.all(starts <= ends))
     _require(np.all((person >= SYSTEM) & (person < fields["n_people"])))
-    return Wear(person, starts, ends, bool(fields["wear_filled"]))
+    return Wear(person, starts, ends, bool(fields[f"{key}_filled"]))
 
 
 def record_json(network: ContactNetwork) -> str:
@@ -154,11 +161,12 @@ def _checked(fields: dict[str, Any], name: str) -> Record:
             int(fields["contact_ticks"]),
             tuple(map(str, fields.get("notes", ()))),
             tuple(map(str, fields.get("warnings", ()))),
-            _wear(fields),
+            _spells("wear", fields),
+            _spells("present", fields),
         )
     except LimitError:
         raise
-    except (KeyError, TypeError, ValueError, OverflowError):
+    except (KeyError, TypeError, ValueError, OverflowError, OSError):
         raise _damaged(name) from None
 
 
@@ -185,4 +193,13 @@ def _schedule(fields: dict[str, Any]) -> Schedule:
     _require(period is None or span * resolution * (1 - 1e-9) <= period < math.inf)
     _require((np.diff([0, *windows.ravel().tolist(), span]) >= 0).all())
     dated, inferred = bool(fields["dated"]), bool(fields["windows_inferred"])
-    return Schedule(origin, resolution, span, windows[:, 0], windows[:, 1], period, dated, inferred)
+    starts, ends = windows.T
+    return Schedule(origin, resolution, span, starts, ends, period, dated, inferred, _zone(fields))
+
+
+def _zone(fields: dict[str, Any]) -> Zone:
+    offsets = tuple((float(since), float(x)) for since, x in fields.get("zone_offsets", ()))
+    _require(all(abs(offset) < DAY for _, offset in offsets))
+    zone = Zone(str(fields.get("zone", "")), offsets)
+    zone.offset_at(0)  # Fails on an unknown name.
+    return zone

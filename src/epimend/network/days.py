@@ -23,38 +23,45 @@ class Days(NamedTuple):
     """Day 0 holds tick 0 and starts at ``start``. Both that and ``length`` are in ticks.
 
     ``weekday`` is day 0's, from Monday as 0. Without dates it is only a place in a 7-day cycle.
+    ``length`` is 24 hours, whereas ``edges`` follow the local clock of ``clock`` when it changes.
     """
 
     start: float
     length: float
     weekday: int
+    clock: Schedule | None = None
 
     def count(self, span: int) -> int:
-        """How many days the ticks before ``span`` touch."""
-        return math.ceil((span - 0.5 - self.start) / self.length)
+        """How many days the ticks before ``span`` touch, by the local clock or by 24 hours."""
+        count = math.ceil((span - 0.5 - self.start) / self.length)
+        return count + int(self.edges(count)[-1] < span)
 
     def edges(self, count: int) -> Ints:
-        return np.floor(self.start + self.length * np.arange(count + 1) + 0.5).astype(np.int64)
+        ticks = self.start + self.length * np.arange(count + 1)
+        if self.clock is not None and self.clock.zone:
+            first = self.clock.local_at(self.start)[0]
+            ticks = self.clock.ticks_at(first + DAY * np.arange(count + 1))
+        return np.floor(ticks + 0.5).astype(np.int64)
 
 
 def weekday_at(clock: Schedule, ticks: Ints) -> Ints:
-    """From Monday as 0, where days end at midnight."""
-    return ((clock.origin + ticks * clock.resolution) // DAY + _THURSDAY).astype(np.int64) % 7
+    """From Monday as 0, where days end at local midnight."""
+    return (clock.local_at(ticks) // DAY + _THURSDAY).astype(np.int64) % 7
 
 
 def days_of(network: ContactNetwork) -> Days:
     clock, lines = network.schedule, network.timelines
     some = slice(None, None, network.n_contacts // _SAMPLE + 1)
-    seconds = clock.origin + np.append(lines.starts[some], lines.ends[some]) * clock.resolution
+    seconds = clock.local_at(np.append(lines.starts[some], lines.ends[some]))
     busy = np.bincount((seconds % DAY * _SLOTS // DAY).astype(int) % _SLOTS, minlength=_SLOTS)
     turn = 0.0
     if busy[0] + busy[-1] > _QUIET * busy.sum() and clock.resolution <= DAY / 12:
         apart = np.abs(np.arange(_SLOTS) - np.arange(_SLOTS)[:, None] + 0.5)
         nearness = np.exp(-np.minimum(apart, _SLOTS - apart) / 3)
         turn = (np.argmin((nearness * busy).sum(axis=1)) / _SLOTS + 0.5) % 1 * DAY - DAY / 2
-    number = math.floor((clock.origin + clock.resolution / 2 - turn) / DAY)
-    start = (number * DAY + turn - clock.origin) / clock.resolution
-    return Days(start, DAY / clock.resolution, (number + _THURSDAY) % 7)
+    number = math.floor((clock.local_at(0.5)[0] - turn) / DAY)
+    start = float(clock.ticks_at(number * DAY + turn)[0])
+    return Days(start, DAY / clock.resolution, (number + _THURSDAY) % 7, clock)
 
 
 class LinkDays(NamedTuple):

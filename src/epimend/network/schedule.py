@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..base.arrays import Ints, frozen, offsets_of
+from ..base.arrays import Floats, Ints, frozen, offsets_of
 from ..base.errors import InputError
 from ..base.units import DAY, HOUR, WEEK, Duration, format_duration, parse_duration
+from .zones import Zone
 
 BREAK_SECONDS = 4 * HOUR
 
@@ -21,7 +23,8 @@ class Schedule:
     The recording covers ticks ``[0, span)`` and repeats every ``period`` seconds, or never if that
     is None. Window ``k`` is ``[starts[k], ends[k])``. An observed contact can lie outside windows
     that the user gave. ``origin`` is in the input's own seconds, which are Unix seconds if
-    ``dated``. ``inferred`` says that the windows came from silences in the data.
+    ``dated``. ``inferred`` says that the windows came from silences in the data. Ticks count
+    real time, and ``zone`` says what the local clocks showed.
     """
 
     origin: float
@@ -32,6 +35,7 @@ class Schedule:
     period: float | None
     dated: bool = False
     inferred: bool = True
+    zone: Zone = field(default_factory=Zone)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "starts", frozen(self.starts, np.int64))
@@ -45,6 +49,14 @@ class Schedule:
     def active_offsets(self) -> Ints:
         """Where each window starts on the active clock, followed by the total active ticks."""
         return offsets_of(self.ends - self.starts)
+
+    def local_at(self, ticks: ArrayLike) -> Floats:
+        """Seconds on the local clock, on which every midnight is a whole number of days."""
+        return self.zone.to_local(self.origin + np.asarray(ticks) * self.resolution)
+
+    def ticks_at(self, local: ArrayLike) -> Floats:
+        """The inverse of ``local_at``."""
+        return (self.zone.to_unix(local) - self.origin) / self.resolution
 
     def window_of(self, ticks: Ints) -> Ints:
         """The last window that starts at or before each tick (the first, for earlier ticks)."""

@@ -126,7 +126,7 @@ def test_a_changed_file_is_noticed(tmp_path, mended, read):
     with pytest.warns(EpimendWarning, match="cut short or edited"):
         read(content.removesuffix("120 1 2\n"))
     for changed, message in [
-        (content.replace('"format_version": 1', '"format_version": 3'), "newer epimend"),
+        (content.replace('"format_version": 1', '"format_version": 4'), "newer epimend"),
         (content.replace('"people"', '"folk"'), "damaged"),
         (content + content, "joins several"),
         (content + "9000 0 1\n", "line 12: this time does not fit"),

@@ -16,6 +16,7 @@ _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _MONTH = rf"({_MONTHS.replace(' ', '|')})[a-z]*\.?"
 _WEEKDAYS = "mon tue wed thu fri sat sun"
 _WEEKDAY = rf"(?:{_WEEKDAYS.replace(' ', '|')})[a-z]*\.?,?\s+"
+_TH = "(?:st|nd|rd|th)?"
 _HALF = r"\s*(?:(?P<half>[ap])\.?m\.?)?"
 _TIME = rf"(?P<hour>\d+):(?P<minute>\d\d)(?::(?P<second>\d+(?:[.,]\d+)?))?{_HALF}"
 _ZONE = r"(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zh>\d\d):?(?P<zm>\d\d)?)?"
@@ -27,7 +28,7 @@ _EITHER_ORDER = rf"(?i)^\s*(?:{_WEEKDAY})?(?P<a>\d\d?)[-/.](?P<b>\d\d?)[-/.]\d\d
 _COMPACT = r"^((?:19|20)\d\d)([01]\d)([0-3]\d)t?([0-2]\d)([0-5]\d)([0-5]\d)?(z|[-+][\d:]+)?$"
 DATE = (
     rf"(?i)^\s*(?:{_WEEKDAY})?\d+[-/.]\d\d?[-/.]\d\d?(?:\d\d)?(?:[t\s,]|$)"
-    rf"|\d[- ]{_MONTH}[- ]\d|^(?:{_WEEKDAY})?{_MONTH} +\d\d?,? \d|{_COMPACT}"
+    rf"|\d{_TH}[- ]{_MONTH}[- ]\d|^(?:{_WEEKDAY})?{_MONTH} +\d\d?{_TH},? \d|{_COMPACT}"
 )
 CLOCK = r"(?i)^\s*(?:\d+ days?,? )?\d+:\d\d"
 # A workbook puts a time of day, or a length of time, on the first days of its calendar.
@@ -84,6 +85,7 @@ def _parse_distinct(cells: pl.Series, order: str | None) -> pl.DataFrame:
     text = text.str.replace(rf"^{_WEEKDAY}", "")
     text = text.str.replace(_COMPACT, "${1}-${2}-${3} ${4}:${5}:${6}${7}").str.strip_suffix(":")
     if text.str.contains(_MONTH).any():
+        text = text.str.replace(r"\b(\d\d?)(?:st|nd|rd|th)\b", "${1}")
         text = text.str.replace(  # As C's ctime writes it, with the year last.
             rf"^{_MONTH} +(\d\d?) (\d+:.*) (\d{{4}})$", "${1} ${2} ${4} ${3}"
         )

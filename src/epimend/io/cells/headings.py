@@ -12,7 +12,7 @@ from ...base.units import DAY, HOUR, WEEK
 from ..ledger import listed
 from ..options import Columns, parse_unit
 from ..tables.table import Table
-from .labels import NO_VALUE
+from .blanks import NO_VALUE
 
 Names = Mapping[str, Sequence[str]]
 

@@ -8,8 +8,6 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from decimal import Decimal
 
-_CELL_ERRORS = ("#n/a", "#ref!", "#value!", "#div/0!", "#name?", "#num!")
-NO_VALUE = frozenset(["", "na", "n/a", "nan", "null", "none", "<na>", "?", "-", *_CELL_ERRORS])
 # Spreadsheets show six digits of a long number; R's 1e+05 and numpy's 1.2000000e+01 are exact.
 ROUNDED = re.compile(r"\d[.,]\d{1,5}E\+(?:0[6-9]|[1-9]\d)")
 _WHOLE = re.compile(r"(-?[0-9]+)[.,]0+|(-?[0-9](?:\.[0-9]{1,20})?e\+[01][0-9])")

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
-from datetime import UTC, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
+from itertools import groupby
 
 import numpy as np
 import polars as pl
 
 from ...base.arrays import Floats
 from ...base.errors import InputError
-from ...base.units import DAY
-from ..ledger import Ledger
+from ...base.units import DAY, HOUR
+from ...network.zones import Zone
+from ..ledger import Ledger, shown
 from ..options import Options, parse_zone
 from ..tables.table import Table
+from .blanks import is_blank
 from .dates import CLOCK, DATE, parse_clock, parse_dates, parse_workbook_lengths
 from .headings import PERIOD_NAMES, STEP_NAMES, length_unit, split_unit
 from .labels import ROUNDED
@@ -24,6 +26,7 @@ from .numerals import NUMBER, decimal_mark, to_floats
 # Unix times from 1998 to 2103: a recording that counts from its own start never gets there.
 _UNIX = (9e8, 4.2e9)
 _FINE_UNITS = {1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
+_FIRST_TAKEN = "The first, in summer time, was taken; write a time with its offset to change that."
 RELATIVE = "plain numbers"
 LOCAL = "date-times without a zone"
 ABSOLUTE = "Unix times or date-times with a zone"
@@ -33,13 +36,15 @@ ABSOLUTE = "Unix times or date-times with a zone"
 class Clock:
     """What the time columns of a study have shown. ``kinds`` says where each kind was seen.
 
-    ``unit`` is that of the contacts' plain numbers, which wear times then share.
+    ``unit`` is that of the contacts' plain numbers, which wear times then share. ``offsets`` has
+    each hour since 1970 in which a time was written with its offset, and that offset.
     """
 
     options: Options
     date_order: str | None
     kinds: dict[str, str] = field(default_factory=dict)
-    zones: set[tzinfo] = field(default_factory=set)
+    zone_name: str = ""
+    offsets: set[tuple[float, float]] = field(default_factory=set)
     unit_assumed: bool = False
     from_text: bool = False
     unit: float | None = None
@@ -47,6 +52,21 @@ class Clock:
     @property
     def dated(self) -> bool:
         return RELATIVE not in self.kinds
+
+    @property
+    def zone(self) -> Zone:
+        """The one that the user gave, or else what the times themselves say."""
+        if not self.dated:
+            return Zone()
+        if self.options.zone is not None:
+            return self.options.zone
+        if self.zone_name:
+            return Zone(self.zone_name)
+        seen = sorted(self.offsets)
+        if len(dict(seen)) < 0.8 * len(seen):  # Devices that disagree, and no change of the clocks.
+            return Zone(offsets=((0.0, Counter(x for _, x in seen).most_common(1)[0][0]),))
+        changes = [next(run) for _, run in groupby(seen, key=lambda entry: entry[1])]
+        return Zone(offsets=tuple((hour * HOUR, offset) for hour, offset in changes))
 
     def saw(self, kind: str, table: Table) -> None:
         self.kinds.setdefault(kind, table.name)
@@ -59,6 +79,7 @@ class Clock:
 def kind_of(cells: pl.Series) -> str | None:
     """What most cells are: ``date``, ``clock`` or ``number``."""
     cells = cells.filter(cells != "").gather_every(len(cells) // 500 + 1)
+    cells = cells.filter(~is_blank(cells))
     for kind, pattern in (("date", DATE), ("clock", CLOCK), ("number", NUMBER)):
         if 2 * int(cells.str.contains(pattern).sum()) >= max(len(cells), 1):
             return kind
@@ -76,6 +97,7 @@ class TimeColumn:
         self, table: Table, column: int, clock: Clock, ledger: Ledger, date: int | None = None
     ) -> None:
         self.table, self.column, self.clock, self.date = table, column, clock, date
+        self.ledger = ledger
         self.kind = kind_of(table.sample[str(column)]) or "number"
         self.unit, self.decimal = 1.0, "."
         if self.kind == "number" and not table.record:
@@ -153,34 +175,55 @@ class TimeColumn:
         clock.from_text = True
         if isinstance(cells.dtype, pl.Datetime):
             parsed = pl.DataFrame({"wall": cells.dt.epoch("us") / 1e6})
-            zone = cells.dtype.time_zone
-            parsed = parsed.with_columns(offset=pl.lit(0.0 if zone else None, pl.Float64))
-            zones = {parse_zone(zone) or UTC} if zone else set()
+            name = cells.dtype.time_zone
+            parsed = parsed.with_columns(offset=pl.lit(0.0 if name else None, pl.Float64))
+            own = parse_zone(name) or Zone()
+            clock.zone_name = own.name or clock.zone_name
+            clock.offsets |= set(own.offsets)
         else:
             parsed = parse_dates(cells.cast(pl.String), clock.date_order)
-            offsets = parsed["offset"].drop_nulls().unique()
-            zones = {timezone(timedelta(seconds=shift)) for shift in offsets if abs(shift) < DAY}
+            stated = parsed.drop_nulls().filter(pl.col("offset").abs() < DAY)
+            hours = stated.select((pl.col("wall") - pl.col("offset")) // HOUR, "offset")
+            clock.offsets |= set(hours.unique().iter_rows())
         self._refuse_gaps(chunk, column, parsed["wall"])
-        clock.zones |= zones
         wall, offset = parsed["wall"] + later, parsed["offset"]
-        if offset.null_count() and clock.options.zone:
-            offset = offset.fill_null(_offsets(wall, clock.options.zone))
-            message = "{} is skipped or repeated when the clocks change; write it with its offset"
-            self.table.refuse(chunk, column, offset.is_null(), message)
+        if offset.null_count() and clock.options.zone is not None:
+            offset = self._offsets(chunk, wall.to_numpy(), offset, clock.options.zone)
         if offset.null_count():
             clock.saw(LOCAL, self.table)
         if offset.null_count() < len(offset):
             clock.saw(ABSOLUTE, self.table)
         return (wall - offset.fill_null(0.0)).to_numpy()
 
+    def _offsets(
+        self, chunk: pl.DataFrame, wall: Floats, stated: pl.Series, zone: Zone
+    ) -> pl.Series:
+        """The zone's offset for each time that states none.
 
-def _offsets(wall: pl.Series, zone: tzinfo) -> pl.Series:
-    """The zone's offset at each local time, or null where that time is not unique."""
-    if not isinstance(zone, ZoneInfo):
-        return wall * 0 + (zone.utcoffset(None) or timedelta()).total_seconds()
-    local = (wall.clip(-1e10, 1e11).floor() * 1e3).cast(pl.Int64).cast(pl.Datetime("ms"))
-    moment = local.dt.replace_time_zone(zone.key, ambiguous="null", non_existent="null")
-    return (local.dt.epoch("s") - moment.dt.epoch("s")).cast(pl.Float64)
+        A time in the hour that comes twice in autumn is the first, until the rows step back.
+        """
+        bare = stated.is_null().to_numpy()
+        quarters, index = np.unique(wall // 900 * 900, return_inverse=True)
+        first = quarters - zone.to_unix(quarters)
+        skipped = zone.offset_at(quarters - first) != first
+        message = "{} is skipped when the clocks change; check that row, and --timezone"
+        self.table.refuse(chunk, self.column, pl.Series(skipped[index] & bare), message)
+        second = zone.offset_at(quarters + DAY)
+        repeated = (second != first) & (zone.offset_at(quarters - second) == second)
+        offsets, twice = first[index], np.flatnonzero(repeated[index] & bare)
+        if len(twice):
+            # In rows that are in order of time, the one step back is where the clocks changed.
+            back = np.flatnonzero(np.diff(wall) < 0) + 1
+            ordered = len(back) == 1 and np.isin([back[0] - 1, back[0]], twice).all()
+            again = twice[twice >= back[0]] if ordered else twice[:0]
+            again = again[wall[again] - wall[again[:1]].sum() < DAY]
+            offsets[again] = second[index[again]]
+            self.ledger.notes.append(
+                f"Times such as {shown(chunk[str(self.column)][int(twice[0])])} in "
+                f"{self.table.name} came twice, as the clocks went back. "
+                + ("The order of the rows told which was meant." if ordered else _FIRST_TAKEN)
+            )
+        return stated.fill_null(pl.Series(offsets))
 
 
 class DurationColumn:

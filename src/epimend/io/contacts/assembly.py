@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from datetime import tzinfo
 
 import numpy as np
 
 from ...base.arrays import Ints
-from ...base.errors import InputError
 from ...base.units import MINUTE, Duration
 from ...network.contacts import ContactNetwork, pair_keys
 from ...network.population import Population
@@ -60,34 +58,30 @@ def assemble(
                 "Date-times are in whole minutes and many rows repeat. If a spreadsheet dropped "
                 "the seconds, contact time is overstated: export the file again with seconds."
             )
+    if schedule.dated and (clock.options.zone is not None or not record):
+        given = clock.options.zone
+        schedule = replace(schedule, zone=clock.zone if given is None else given)
     if period is not None or not record:
         rule = "days" if period is None else period
         schedule = replace(schedule, period=resolve_period(rule, schedule.span_seconds))
     if totals:
-        schedule = with_bins(schedule, totals, lines, hours, clock.options.zone, ledger)
+        schedule = with_bins(schedule, totals, lines, hours, ledger)
     elif hours:
-        schedule = with_hours(schedule, lines, hours, _zone(schedule, clock, ledger), ledger)
+        _note_zone(schedule, clock, ledger)
+        schedule = with_hours(schedule, lines, hours, ledger)
     first, second = np.divmod(keys, len(population))
-    wear = None
-    if record and record.wear:
+    network = ContactNetwork(population, schedule, first, second, lines, totals=totals)
+    if record and (record.wear or record.present):
         place = {label: k for k, label in enumerate(population.labels)}
-        wear = record.wear.renumbered(np.array([place[x] for x in record.population.labels]))
-    return ContactNetwork(population, schedule, first, second, lines, wear=wear, totals=totals)
+        moved = np.array([place[label] for label in record.population.labels])
+        wear, present = (x and x.renumbered(moved) for x in (record.wear, record.present))
+        network = replace(network, wear=wear, present=present)
+    return network
 
 
-def _zone(schedule: Schedule, clock: Clock, ledger: Ledger) -> tzinfo | None:
-    """The zone in which hours of the day are meant."""
+def _note_zone(schedule: Schedule, clock: Clock, ledger: Ledger) -> None:
+    """Say what hours of the day were taken to mean, where nothing else does."""
     if not schedule.dated:
         ledger.notes.append("For --active-hours, time 0 was taken to be midnight.")
-        return None
-    if clock.options.zone or LOCAL in clock.kinds:
-        return clock.options.zone
-    if len(clock.zones) > 1:
-        raise InputError(
-            "the times have several UTC offsets, so --active-hours needs --timezone, such as "
-            "Europe/Paris"
-        )
-    zone = next(iter(clock.zones), None)
-    if zone is None or str(zone) == "UTC":
+    elif not schedule.zone and clock.options.zone is None and LOCAL not in clock.kinds:
         ledger.notes.append("--active-hours was read in UTC; --timezone changes that.")
-    return zone

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta, tzinfo
 
 import numpy as np
 
@@ -20,8 +19,6 @@ from ..ledger import Ledger
 Hours = list[tuple[float, float]]
 
 _TIME = r"(\d\d?)(?::([0-5]\d))?(?::([0-5]\d))?"
-_EPOCH = datetime(1970, 1, 1)
-_LAST_DATE = 2e11
 _USUAL_HOURS = [(8 * HOUR, 18 * HOUR)]
 
 
@@ -44,15 +41,11 @@ def parse_hours(value: str | Sequence[str] | None) -> Hours | None:
     return hours
 
 
-def _each_day(schedule: Schedule, hours: Hours, zone: tzinfo | None) -> tuple[Ints, Ints]:
+def _each_day(schedule: Schedule, hours: Hours) -> tuple[Ints, Ints]:
     """The ticks at which the hours start and end, with a row for each day."""
-    origin, resolution = schedule.origin, schedule.resolution
+    origin = schedule.origin
     first, last = int(origin // DAY) - 2, int((origin + schedule.span_seconds) // DAY) + 2
-    walls = np.arange(first, last)[:, None, None] * DAY + np.array(hours)
-    if zone not in (None, UTC) and 0 < walls.min() <= walls.max() < _LAST_DATE:
-        local = [_EPOCH + timedelta(seconds=wall) for wall in walls.ravel().tolist()]
-        walls = np.reshape([time.replace(tzinfo=zone).timestamp() for time in local], walls.shape)
-    ticks = (walls - origin) / resolution
+    ticks = schedule.ticks_at(np.arange(first, last)[:, None, None] * DAY + np.array(hours))
     starts = np.clip(np.floor(ticks[..., 0] + 1e-6), 0, schedule.span).astype(np.int64)
     ends = np.clip(np.ceil(ticks[..., 1] - 1e-6), 0, schedule.span).astype(np.int64)
     return starts, ends
@@ -68,7 +61,6 @@ def with_bins(
     totals: Totals,
     lines: Timelines,
     hours: Hours | None,
-    zone: tzinfo | None,
     ledger: Ledger,
 ) -> Schedule:
     """The windows of totals: each bin that has contact, and of a day or more, its active hours."""
@@ -87,7 +79,7 @@ def with_bins(
         return _with_windows(schedule, opens, closes)
     if not hours:
         ledger.notes.append("Contacts were taken to fall in 08:00-18:00; --active-hours sets that.")
-    starts, ends = (x.ravel() for x in _each_day(schedule, hours or _USUAL_HOURS, zone))
+    starts, ends = (x.ravel() for x in _each_day(schedule, hours or _USUAL_HOURS))
     turns = np.unique(np.concatenate([starts, ends, opens, closes]))
 
     def within(low: Ints, high: Ints) -> np.ndarray:
@@ -98,11 +90,9 @@ def with_bins(
     return _with_windows(schedule, turns[:-1][both], turns[1:][both])
 
 
-def with_hours(
-    schedule: Schedule, lines: Timelines, hours: Hours, zone: tzinfo | None, ledger: Ledger
-) -> Schedule:
+def with_hours(schedule: Schedule, lines: Timelines, hours: Hours, ledger: Ledger) -> Schedule:
     """The schedule with these hours as its windows, on every day that has a contact in them."""
-    starts, ends = _each_day(schedule, hours, zone)
+    starts, ends = _each_day(schedule, hours)
     begun = np.searchsorted(np.sort(lines.starts), ends)
     over = np.searchsorted(np.sort(lines.ends), starts, side="right")
     kept = ((begun > over) & (ends > starts)).any(axis=1, keepdims=True) & (ends > starts)

@@ -83,7 +83,8 @@ class StepClock:
         if stamped:
             clock.options = replace(clock.options, resolution=clock.options.resolution or self.step)
         if self.clock:
-            clock.kinds, clock.zones, clock.unit = self.clock.kinds, self.clock.zones, None
+            clock.kinds, clock.unit = self.clock.kinds, None
+            clock.zone_name, clock.offsets = self.clock.zone_name, self.clock.offsets
             clock.options = replace(clock.options, time_unit=None)
         clock.unit_assumed = False
 

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from ...base.errors import InputError
+from ..cells.blanks import NO_VALUE
 from ..cells.headings import plain
-from ..cells.labels import NO_VALUE, loose
+from ..cells.labels import loose
 from ..cells.times import kind_of
 from ..ledger import Ledger, shown
 from ..rows.gathered import Rows

@@ -10,7 +10,8 @@ import numpy as np
 from ...base.arrays import Ints
 from ...base.errors import InputError
 from ...network.population import MISSING, NO_GROUP, PARTICIPANT, SURROGATE, Population
-from ..cells.labels import NO_VALUE, by_loose_form, lookalikes, loose, tidied
+from ..cells.blanks import NO_VALUE
+from ..cells.labels import by_loose_form, lookalikes, loose, tidied
 from ..ledger import Ledger, listed, people_text, shown
 from ..rows.gathered import Rows
 from .roster import Roster

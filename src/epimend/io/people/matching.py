@@ -8,7 +8,8 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...network.population import Population
-from ..cells.labels import NO_VALUE, ROUNDED, by_loose_form, lookalikes, loose, tidied
+from ..cells.blanks import NO_VALUE
+from ..cells.labels import ROUNDED, by_loose_form, lookalikes, loose, tidied
 from ..cells.spelling import unspelled
 from ..ledger import Ledger, listed, people_text, shown
 from ..rows.gathered import Rows

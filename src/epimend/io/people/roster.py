@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
 
@@ -12,11 +12,12 @@ import polars as pl
 
 from ...base.errors import InputError
 from ...base.limits import check_limit
+from ..cells.blanks import NO_VALUE
 from ..cells.headings import BADGE_NAMES, ROSTER_NAMES, given_roles, plain, role_of
-from ..cells.labels import NO_VALUE, ROUNDED, loose
+from ..cells.labels import ROUNDED, loose
 from ..cells.yes_no import marks_participants, read_answers
 from ..ledger import Ledger, listed, shown
-from ..tables.opening import open_table
+from ..side.table import load_rows
 from ..tables.table import LINE, Expectation, Table
 from .badges import find_badges, prefer_wearers
 from .wear_times import WearTable
@@ -54,6 +55,9 @@ def _is_header(cells: Sequence[str]) -> bool:
     return len(set(named) - {None}) > 1 or (any(named) and not numbers and named[0] is not None)
 
 
+PEOPLE = Expectation("people", 1, "--roster-sheet", _is_header, ragged=True)
+
+
 def read_roster(
     source: Any,
     given: dict[str, str] | list[str],
@@ -70,14 +74,9 @@ def read_roster(
     def is_label(cell: str) -> bool:
         return loose(cell) in forms
 
-    own = Ledger(ledger.inputs, notes=ledger.notes, warnings=ledger.warnings)
-    expect = Expectation("people", 1, "--roster-sheet", _is_header, is_label, ragged=True)
-    table = open_table(source, expect, own, encoding=encoding, sheet=sheet)
-    parts = list(table.chunks(range(table.width), own))
-    if not parts:
-        raise InputError(f"{table.name} is empty: it holds no people")
-    check_limit("PEOPLE", sum(part.height for part in parts), f"people in {table.name}")
-    rows = pl.concat(parts).with_columns(pl.exclude(LINE).cast(pl.String).fill_null(""))
+    own, expect = ledger.aside(), replace(PEOPLE, is_label=is_label)
+    table, rows = load_rows(source, expect, own, encoding=encoding, sheet=sheet)
+    check_limit("PEOPLE", rows.height, f"people in {table.name}")
     rows = _with_doubtful_header(table, rows, given)
     roles = given_roles(table, given, ROSTER_ROLES, _FLAG)
     rows = rows.with_columns(column.fill_null("") for column in table.added)

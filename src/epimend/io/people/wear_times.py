@@ -15,9 +15,10 @@ from ...base.errors import InputError
 from ...base.units import DAY
 from ...network.population import Population
 from ...network.wear import SYSTEM
+from ..cells.blanks import NO_VALUE
 from ..cells.dates import find_date_order
 from ..cells.headings import WEAR_NAMES, role_of
-from ..cells.labels import NO_VALUE, by_loose_form, loose
+from ..cells.labels import by_loose_form, loose
 from ..cells.spelling import unspelled
 from ..cells.times import Clock, DurationColumn, TimeColumn, kind_of
 from ..ledger import Ledger, listed, shown

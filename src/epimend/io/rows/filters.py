@@ -11,6 +11,7 @@ from typing import Any
 import polars as pl
 
 from ...base.errors import InputError
+from ..cells.blanks import is_blank
 from ..cells.dates import parse_dates
 from ..cells.headings import column_number
 from ..cells.numerals import decimal_mark, to_floats
@@ -31,7 +32,6 @@ _WORD = r"""(?:"[^"]*"|'[^']*'|[^<>=!&|"']+?)"""
 _CONDITION = re.compile(
     rf"\s*({_WORD})\s*({'|'.join(_OPERATORS)})\s*({_WORD})\s*(?:(?<=\s)and\s|&&?|$)", re.IGNORECASE
 )
-_NO_VALUE = ["", "na", "n/a", "nan", "null", "none", "#n/a"]
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class RowFilter:
         self.column = column_number(table, condition.column, "--where")
         self.date_order = clock.date_order
         sample = table.sample[str(self.column)]
-        self.kind = kind_of(sample.filter(~sample.str.to_lowercase().is_in(_NO_VALUE)))
+        self.kind = kind_of(sample.filter(~is_blank(sample)))
         ordered = self.compare not in (operator.eq, operator.ne)
         value = pl.Series([condition.value])
         self.value: Any = condition.value.casefold()
@@ -97,9 +97,8 @@ class RowFilter:
             text = cells.cast(pl.String).fill_null("").str.strip_chars().str.to_lowercase()
             return self.compare(text, self.value)
         if values.null_count():
-            blank = cells.cast(pl.String).fill_null("").str.to_lowercase().is_in(_NO_VALUE)
             message = f"--where needs a {self.kind}, but finds {{}}"
-            self.table.refuse(chunk, self.column, values.is_null() & ~blank, message)
+            self.table.refuse(chunk, self.column, values.is_null() & ~is_blank(cells), message)
         return self.compare(values, self.value)
 
 

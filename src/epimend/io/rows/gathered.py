@@ -13,7 +13,7 @@ from ...base.arrays import Floats, Ints, Mask
 from ...base.errors import InputError
 from ...base.units import DAY
 from ...network.contacts import pair_keys
-from ..cells.labels import NO_VALUE
+from ..cells.blanks import NO_VALUE
 from ..cells.times import RELATIVE, Clock, DurationColumn, TimeColumn
 from ..cells.vocabulary import Vocabulary
 from ..ledger import READ, Ledger, listed

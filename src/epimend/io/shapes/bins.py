@@ -100,7 +100,7 @@ def _length(starts: Floats, clock: Clock, ledger: Ledger) -> float:
     days = np.maximum(np.rint(gaps / DAY), 1)
     if clock.unit and clock.unit >= HOUR and not np.any(gaps % clock.unit):
         length = clock.unit
-    elif np.all(np.abs(gaps - days * DAY) <= HOUR * bool(clock.options.zone)):
+    elif np.all(np.abs(gaps - days * DAY) <= HOUR * bool(clock.zone)):
         length = DAY
     else:
         length = float(np.gcd.reduce(np.rint(np.append(gaps, DAY)).astype(np.int64)))

@@ -13,9 +13,9 @@ from ...base.errors import InputError
 from ...base.units import DAY
 from ...network.contacts import pair_keys
 from ...network.totals import Reports, Totals, gather_cells
+from ..cells.blanks import NO_VALUE, is_blank
 from ..cells.classes import CODES, class_seconds, is_class
 from ..cells.headings import TOTAL_NAMES
-from ..cells.labels import NO_VALUE
 from ..cells.times import DurationColumn
 from ..contacts.grid import Ticks
 from ..contacts.steps import StepClock
@@ -105,7 +105,7 @@ class Diaries(Amounts):
             values = text.replace_strict(known, return_dtype=pl.Float64)
             if lengths.kind and lengths.unit:
                 values = lengths.parse(chunk[str(column)]).fill_null(values)
-            unread = values.is_null() & ~text.str.to_lowercase().is_in(list(NO_VALUE))
+            unread = values.is_null() & ~is_blank(text)
             message = "cannot read {} as a duration or a class of them, such as 5-15 min or >1 h"
             table.refuse(chunk, column, unread, message)
             return values.to_numpy()

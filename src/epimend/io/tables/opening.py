@@ -45,6 +45,36 @@ def open_sources(
     return read_files(os.fsdecode(source), ledger, but)
 
 
+def open_one(source: Any, expect: Expectation, ledger: Ledger) -> File | Table:
+    """A source's one table. Of several files, that is the only one with a fitting header."""
+    if isinstance(source, File | Table):
+        return source
+    found = open_sources(source, expect.what, ledger)
+    if len(found) == 1:
+        return found[0]
+    fitting = [x for x in found if has_header(x, expect)]
+    if len(fitting) != 1:
+        raise InputError(
+            f"{source} holds {len(found)} data files ({listed(Path(x.path).name for x in found)}) "
+            f"where one of {expect.what} is expected; name it, as in "
+            f"{source}/{Path((fitting or found)[-1].path).name}"
+        )
+    ledger.notes.append(
+        f"Of the files in {source}, {Path(fitting[0].path).name} was read for {expect.what}; "
+        f"{source}/NAME picks another."
+    )
+    return fitting[0]
+
+
+def has_header(file: File | Table, expect: Expectation) -> bool:
+    """Whether a file has the header of this kind of table."""
+    try:
+        header = as_table(file, expect, Ledger(), encoding=None, sheet=None).header
+    except InputError:
+        return False
+    return header is not None and expect.is_header(header)
+
+
 def open_table(
     source: Any,
     expect: Expectation,
@@ -54,13 +84,9 @@ def open_table(
     sheet: str | int | None,
 ) -> Table:
     """A source that holds one table."""
-    found = open_sources(source, expect.what, ledger)
-    if len(found) > 1:
-        raise InputError(
-            f"{source} holds {len(found)} data files ({listed(Path(x.path).name for x in found)}) "
-            f"where one of {expect.what} is expected; name the file to read"
-        )
-    return as_table(found.pop(), expect, ledger, encoding=encoding, sheet=sheet)
+    return as_table(
+        open_one(source, expect, ledger), expect, ledger, encoding=encoding, sheet=sheet
+    )
 
 
 def as_table(
@@ -74,11 +100,11 @@ def as_table(
 ) -> Table:
     if isinstance(file, Table):
         return file
-    name, path, data = file
+    name, path, data, own_sheet = file
     if data.startswith(PARQUET):
         table = parquet_table(name, data)
     elif data.startswith((ZIP, OLD_EXCEL)):
-        table = sheet_table(name, data, sheet, expect, ledger)
+        table = sheet_table(name, data, own_sheet or sheet, expect, ledger)
     elif is_json(data := to_utf8(data, name, encoding, ledger)):
         table = taco_table(name, data, time_unit, ledger)
     elif kind := graph_format(data):

@@ -20,7 +20,8 @@ class Expectation:
     """What tells the data rows of one kind of table from its titles and header.
 
     ``is_header`` judges a row by its names. ``is_label`` knows people named in other inputs.
-    A ``ragged`` table may leave out the last cells of a row.
+    A ``ragged`` table may leave out the last cells of a row. Without a ``sheet_flag``, a sheet
+    is named as a part of the path.
     """
 
     what: str

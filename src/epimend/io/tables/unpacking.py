@@ -18,8 +18,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from ...base.errors import InputError, LimitError
+from ...base.files import home_expanded, split_part
 from ...base.limits import check_limit, limit
-from ..ledger import Ledger
+from ..ledger import Ledger, listed
 
 ZIP, PARQUET, OLD_EXCEL = b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0"
 ARCHIVE_FAULTS = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
@@ -34,34 +35,41 @@ _MOST_LAYERS = 4
 
 
 class File(NamedTuple):
-    """The ``name`` to use in messages, the file's own ``path``, and its content, unpacked."""
+    """The ``name`` to use in messages, the file's own ``path``, and its content, unpacked.
+
+    ``sheet`` is the part of a workbook that the path named.
+    """
 
     name: str
     path: str
     data: bytes
+    sheet: str | None = None
 
 
 def read_files(path: str, ledger: Ledger, but: Collection[Path] = ()) -> list[File]:
     """One file, or the data files in a folder or an archive, leaving out some of a folder's."""
-    name = "standard input" if path == "-" else path
+    name, part = "standard input" if path == "-" else path, ""
     try:
         if path == "-":
             data = _drain(sys.stdin.buffer, name, keep=sys.maxsize)
-        elif (file := Path(path).expanduser()).is_dir():
+        elif (file := home_expanded(path)).is_dir():
             return _in_folder(file, ledger, but)
         else:
+            file, part = split_part(file)
+            name = path = str(file) if part else path
             check_limit("BYTES", file.stat().st_size, f"bytes in {name}")
             with file.open("rb") as stream:
                 data = _drain(stream, name, keep=sys.maxsize)
     except InputError:
         raise
     except FileNotFoundError:
-        raise InputError(f"cannot read {name}: no such file") from None
+        raise InputError(f"cannot read {name}: no such file{_lock_hint(name)}") from None
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
     ledger.add_input(Path(name).name, hashlib.sha256(data).hexdigest())
     try:
-        return _within_limit(_unpacked(File(name, "" if path == "-" else path, data)), name)
+        files = _within_limit(_unpacked(File(name, "" if path == "-" else path, data)), name)
+        return _named(files, part, name) if part else files
     except InputError:
         raise
     except (*ARCHIVE_FAULTS, tarfile.TarError, ValueError) as error:
@@ -69,6 +77,20 @@ def read_files(path: str, ledger: Ledger, but: Collection[Path] = ()) -> list[Fi
             f"{name}: the compressed file is cut short, damaged or locked ({error}); "
             "copy or download it again"
         ) from None
+
+
+def _named(files: list[File], part: str, name: str) -> list[File]:
+    """The member of an archive, the members in a folder of it, or the sheet of a workbook."""
+    found = [x for x in files if f"/{part}/".casefold() in f"/{x.path}/".casefold()]
+    if found := [x for x in found if x.path == part] or [x for x in found if x.path != name]:
+        return found
+    member, _, sheet = part.rpartition("/")
+    books = [x for x in files if x.data.startswith((ZIP, OLD_EXCEL)) and x.path.endswith(member)]
+    if len(books) == 1:
+        return [books[0]._replace(sheet=sheet)]
+    if [x.path for x in files] == [name]:
+        raise InputError(f"cannot read {name}/{part}: {name} is no folder, archive or workbook")
+    raise InputError(f"{name} has no {part!r}; it holds {listed((x.path for x in files), 20)}")
 
 
 def _in_folder(folder: Path, ledger: Ledger, but: Collection[Path]) -> list[File]:
@@ -80,6 +102,11 @@ def _in_folder(folder: Path, ledger: Ledger, but: Collection[Path]) -> list[File
     ]
     files = (file for path in paths for file in read_files(str(path), ledger))
     return _within_limit(files, f"the folder {folder}")
+
+
+def _lock_hint(path: str) -> str:
+    name = Path(path).name
+    return f". ~$ marks Excel's lock file; the workbook is {name[2:]}" * name.startswith("~$")
 
 
 def _within_limit(files: Iterable[File], name: str) -> list[File]:

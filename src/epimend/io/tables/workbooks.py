@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 import zipfile
+from dataclasses import replace
 
 import polars as pl
 
@@ -23,6 +24,7 @@ def sheet_table(
 ) -> Table:
     """The sheet given by name or by position from 1, or else the only one that can be meant."""
     sheets = _sheets(name, data)
+    expect = replace(expect, sheet_flag=expect.sheet_flag or f"{name}/SHEET")
     if sheet is not None:
         by_name = {title.casefold(): title for title in sheets}
         by_position = {str(k): title for k, title in enumerate(sheets, 1)}

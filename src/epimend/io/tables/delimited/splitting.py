@@ -14,6 +14,7 @@ SPACES, WHOLE_LINE = " ", "\0"
 _DELIMITERS = ("\t", ";", ",", "|")
 _QUOTED = r'"(?:[^"]|"")*"'
 _SPACED_TIME = r"(\d[-/.]\d\d?[-/.]\d+) +(\d\d?:\d\d[\d:.,]*)(?: ([AP]M\b))?"
+_MONTH_NAME = r"(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.? (\d\d?,? )?\d{4}"
 HEAD_ROWS = 60
 
 
@@ -105,5 +106,7 @@ def _only_looks_delimited(lines: list[str], widths: dict[str, list[int]]) -> boo
     if any("\t" in line for line in lines):
         tabs = {widths["\t"][k] for k in even}
         return max(tabs) == width and len({widths["\t"][k] for k in even[1:]}) > 1
+    if any(re.search(_MONTH_NAME, line) for line in lines):  # As in 1,04 Mar 2024.
+        return False
     words = [word for k in even for word in lines[k].split() if re.search("[,;|]", word)]
     return width > 2 and bool(words) and all(re.fullmatch(r"-?\d+,\d+", word) for word in words)

@@ -1,0 +1,1 @@
+"""Tables beside the contacts: wear times, presence, clocks, cases and outside curves."""
