@@ -47,6 +47,9 @@ def reconstruct(
     writing: Writing,
     who: Who,
     mending: Mending,
+    places: Annotated[
+        str | None, flag("GROUPS", "Whose members stand for beds that are always in use: PAT.")
+    ] = None,
     seed: Seed = None,
     reading: Reading,
 ) -> None:
@@ -55,9 +58,8 @@ def reconstruct(
     from ..surrogates.reconstruction import reconstruct
 
     seed = resolve_seed(seed)
-    change = partial(
-        reconstruct, **parsing.mending_of(mending), seed=seed, **parsing.who_is_missing(who)
-    )
+    options = {**parsing.mending_of(mending), **parsing.who_is_missing(who)}
+    change = partial(reconstruct, **options, places=places, seed=seed)
     run_change(change, contacts, reading, writing, seed)
 
 
@@ -70,11 +72,14 @@ def resample(
     by: By = "random",
     unworn: Annotated[float, flag("SHARE", "Of person-days, on which the sensor is off.")] = 0.0,
     keep_days: Annotated[int | None, flag("N", "Keep only a run of so many days.")] = None,
+    unrecorded: Annotated[
+        str | None, flag("SHARE", "Of contact time, to lose: 0.25, or within=0.2,between=0.6.")
+    ] = None,
     writing: Writing,
     seed: Seed = None,
     reading: Reading,
 ) -> None:
-    """Make gaps on purpose: hide people, worn time or days."""
+    """Make gaps on purpose: hide people, worn time, days or meetings."""
     from ..base.seeds import resolve_seed
     from ..surrogates.resampling import resample
 
@@ -82,13 +87,16 @@ def resample(
     if more:
         raise InputError("resample takes one share, with a decimal point: --drop 0.4")
     seed = resolve_seed(seed)
-    run_change(
-        partial(resample, drop=share, by=by, unworn=unworn, keep_days=keep_days, seed=seed),
-        contacts,
-        reading,
-        writing,
-        seed,
+    change = partial(
+        resample,
+        drop=share,
+        by=by,
+        unworn=unworn,
+        keep_days=keep_days,
+        unrecorded=unrecorded,
+        seed=seed,
     )
+    run_change(change, contacts, reading, writing, seed)
 
 
 def shuffle(

@@ -123,6 +123,31 @@ def with_links(
     )
 
 
+def with_contacts(
+    network: ContactNetwork, one: Ints, other: Ints, starts: Ints, ends: Ints, *, only: bool = False
+) -> ContactNetwork:
+    """``network`` with these contacts as well as its own, or with ``only`` these.
+
+    They may come in any order and direction, and are joined where they touch or overlap.
+    """
+    size, lines = len(network.population), network.timelines
+    own = pair_keys(network.first, network.second, size)[: 0 if only else None]
+    keys, link = np.unique(np.append(own, pair_keys(one, other, size)), return_inverse=True)
+    link = link[len(own) :] if only else np.append(link[lines.owners], link[len(own) :])
+    if not only:
+        starts, ends = np.append(lines.starts, starts), np.append(lines.ends, ends)
+    # All links on one axis, end to end. A start that follows the previous end opens a contact.
+    width = int(ends.max(initial=0)) + 1
+    starts, ends = np.sort(link * width + starts), np.sort(link * width + ends)
+    opens = starts > np.append(-1, ends[:-1])
+    starts, ends = starts[opens], ends[np.roll(opens, -1)]
+    offsets = np.searchsorted(starts, np.arange(len(keys) + 1) * width)
+    base = np.repeat(np.arange(len(keys)) * width, np.diff(offsets))
+    first, second = np.divmod(keys, size)
+    timelines = Timelines(offsets, starts - base, ends - base)
+    return replace(network, first=first, second=second, timelines=timelines)
+
+
 def hiding(network: ContactNetwork, hidden: np.ndarray) -> ContactNetwork:
     """``network`` as it would have been recorded had the people in a mask worn no sensor."""
     kept = np.flatnonzero(~(hidden[network.first] | hidden[network.second]))

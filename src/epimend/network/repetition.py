@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ..base.units import DAY
@@ -28,8 +30,8 @@ def idle_share(network: ContactNetwork) -> float:
     return float(1 - 1 / np.mean(repeated / np.maximum(recorded, 1)))
 
 
-def visitors(network: ContactNetwork) -> tuple[int, float]:
-    """How many people were seen only briefly, and their links' share of all contact time."""
+def visitors(network: ContactNetwork, groups: Collection[str]) -> tuple[int, float]:
+    """How many in these groups were seen only briefly, and their links' share of contact time."""
     if network.totals and len(network.totals.edges) < 5:  # Too few bins to show a brief stay.
         return 0, 0.0
     clock, lines, size = network.schedule, network.timelines, len(network.population)
@@ -39,7 +41,9 @@ def visitors(network: ContactNetwork) -> tuple[int, float]:
         np.maximum.at(left, end, lines.ends[lines.offsets[1:] - 1])
     stay = clock.to_active(left) - clock.to_active(arrived)
     brief = (left > 0) & (stay < _BRIEF * clock.active_offsets[-1])
-    if network.wear:  # Their wear times explain it.
-        brief[network.wear.person[network.wear.person >= 0]] = False
+    people = network.population
+    brief &= np.array([name in groups for name in people.group_names])[people.group]
+    for times in filter(None, (network.wear, network.present)):  # These explain it.
+        brief[times.person[times.person >= 0]] = False
     theirs = lines.weights[brief[network.first] | brief[network.second]].sum()
     return int(brief.sum()), float(theirs / max(lines.weights.sum(), 1))

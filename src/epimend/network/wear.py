@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Ints, frozen, offsets_of
+from ..base.arrays import Ints, Mask, frozen, offsets_of
 from .timelines import Timelines
 
 SYSTEM = -1
@@ -66,6 +66,15 @@ class Wear:
         new = zip((self.person, self.starts, self.ends), (person, starts, ends), strict=True)
         person, starts, ends = (np.append(old, more) for old, more in new)
         return Wear(person, starts, ends, self.filled)
+
+    def listing(self, people: Ints) -> Wear:
+        """With an empty interval for any of these people who has none, to say "never"."""
+        never = np.setdiff1d(people, self.person)
+        return self.adding(never, 0 * never, 0 * never)
+
+    def only(self, people: Mask) -> Wear:
+        """Without the intervals of anyone outside a mask."""
+        return self.renumbered(np.where(people, np.arange(len(people)), -1))
 
     def recorded_within(self, span: int) -> Wear:
         """With the system's times spelled out, so that they no longer follow the span."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..inference.selfcheck import SelfCheck
 from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork
 from ..network.repetition import idle_share, visitors
+from ..surrogates.places import Places
 
 _WORRYING_ERROR = 0.08
 _NOTICEABLE = 0.03
@@ -69,8 +71,14 @@ def doubts_about_outcomes(model: Model, *outcomes: Outcome) -> list[str]:
 
 
 def doubts_about_period(
-    network: ContactNetwork, *, extended: bool = False, term: bool = False
+    network: ContactNetwork,
+    *,
+    extended: bool = False,
+    term: bool = False,
+    places: Collection[str] = (),
+    filled: bool = True,
 ) -> list[str]:
+    """``places`` are the groups with a stay. A study that reconstructs has ``filled`` those."""
     clock, doubts = network.schedule, []
     if clock.period is None:
         return [
@@ -90,14 +98,18 @@ def doubts_about_period(
             "regular weekends. If the place closes then, give --period weeks, or --extend auto "
             "with --open-days Mon-Fri."
         )
-    count, share = visitors(network)
+    others = set(network.population.group_names) - set(places)
+    count, share = visitors(network, others)
     if share > _VISITING and count > _VISITING * network.population.present.sum():
         doubts.append(
             f"{count} people, with {share:.0%} of all contact time, were seen only briefly. If "
             "they are visitors or patients who left, the simulation brings them back for ever, "
-            "infected or immune, where new people would come. --period none follows the "
-            "recording once. Intervals were too narrow in such data."
+            "infected or immune, where new people would come. Give --stay for their group, such "
+            "as PAT=7d, to replace them. If they work shifts, give those with --present. "
+            "--period none follows the recording once. Intervals were too narrow in such data."
         )
+    if places and not filled and not network.reconstructed:
+        doubts += Places(network, places, timed=not network.totals).left_empty()
     return doubts
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any, Unpack
 
 import numpy as np
@@ -21,6 +22,7 @@ from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork, require_times, without_missing
 from ..surrogates.recipe import DEFAULT_METHOD, check_method
 from ..surrogates.resampling import SCHEMES, Gaps
+from ..surrogates.shares import UnrecordedValue, exact_shares
 from .assumptions import disease_assumptions
 from .result import Result, record
 from .study_file.recording import repeatable
@@ -50,6 +52,7 @@ def validate(
     by: str = "random",
     unworn: float | Sequence[float] = 0.0,
     keep_days: int | Sequence[int] | None = None,
+    unrecorded: UnrecordedValue | Sequence[UnrecordedValue] | None = None,
     runs: int | None = None,
     resamplings: int | None = None,
     engine: str = "auto",
@@ -60,8 +63,10 @@ def validate(
 
     Args:
         drop: Shares to hide. Each is a number, or a share for each group. By default 0.2
-            and 0.4, or none if there are gaps in time.
+            and 0.4, or none if there are other gaps.
         unworn, keep_days: Gaps in time, as for ``resample``. Every combination is tried.
+        unrecorded: Shares of contact time to lose, each as for ``resample``. The
+            reconstruction is told the true ones.
         methods: The reconstructions to try. By default "wst" and "standin". The bare sample is
             always included, as "none".
         by: Who is hidden: "random", "group", "active", "quiet" or "friends".
@@ -78,8 +83,9 @@ def validate(
     complete = without_missing(network)
     if complete.reconstructed:
         raise InputError("this network is reconstructed; validate on observed contacts alone")
-    times = [Gaps(0.0, by, x, days) for x in _listed(unworn) for days in _listed(keep_days)]
-    usual = [0.0] if any(gap.in_time for gap in times) else [0.2, 0.4]
+    losses = [exact_shares(x, complete.population) for x in _listed(unrecorded)]
+    times = [Gaps(0.0, by, *x) for x in product(_listed(unworn), _listed(keep_days), losses)]
+    usual = [0.0] if any(gap.in_time or gap.unrecorded for gap in times) else [0.2, 0.4]
     drops = usual if drop is None else _listed(drop)
     for gap in (replace(gap, drop=share) for share in drops for gap in times):
         gap.make(complete, stream(0, "check"))
@@ -120,7 +126,7 @@ def validate(
         "Runs": f"{runs} for each row, over {resamplings} resamplings",
     }
     settings = {**experiment.parameters(), **counts, "drop": drops, "methods": names, "by": by}
-    settings |= {"unworn": unworn, "keep_days": keep_days}
+    settings |= {"unworn": unworn, "keep_days": keep_days, "unrecorded": unrecorded}
     note = f"The {left_out} people who were already missing play no part."
     return Validation(
         full=full,

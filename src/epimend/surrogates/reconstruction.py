@@ -13,19 +13,24 @@ from ..base.seeds import resolve_seed, stream
 from ..base.units import Duration
 from ..network.contacts import ContactNetwork, noting
 from ..network.missing import NOBODY_MISSING, add_missing
+from ..network.observation import marking_additions, on_site_for_contacts
 from ..network.provenance import warn_caller
 from ..network.wear import SYSTEM, Wear
 from .people import MissingPeople
+from .places import check_places
+from .presence import PeopleOnSite, TimelinesOnSite, TimeOnSite
 from .recipe import DEFAULT_METHOD, Recipe, Stage, check_method
+from .shares import UnrecordedValue, middle_of, unrecorded_ends
 from .time.settings import extension, open_weekdays
 from .time.stage import MissingTime
+from .unrecorded import UnrecordedContact
 from .untimed.diaries import NamedOthers, Unreported
 from .untimed.timelines import UnknownTimes
 
 
 def with_times(sample: ContactNetwork, recipe: Recipe, rng: np.random.Generator) -> ContactNetwork:
     """The sample as recorded, with timelines drawn if it has none. No other gap is filled."""
-    for stage in (Unreported(sample, recipe), UnknownTimes(sample, recipe)):
+    for stage in (Unreported(sample, recipe), TimelinesOnSite(UnknownTimes(sample, recipe))):
         if stage.needed:
             sample = stage(sample, rng)
     return sample
@@ -39,13 +44,23 @@ class Reconstructor:
             raise InputError(
                 "this network is already reconstructed; simulate it, or start from the sample"
             )
+        if not sample.totals:
+            sample = on_site_for_contacts(sample)
         timed = with_times(sample, recipe, stream(0, "timelines"))
-        self.time, self.people = MissingTime(timed, recipe), MissingPeople(timed, recipe)
-        diaries, times = Unreported(sample, recipe), UnknownTimes(sample, recipe)
-        order: list[Stage] = [times, self.time, self.people]
+        diaries, times = Unreported(sample, recipe), TimelinesOnSite(UnknownTimes(sample, recipe))
+        self.people = MissingPeople(timed, recipe)
+        self._time = TimeOnSite(timed, recipe, timed=not sample.totals)
+        order: list[Stage] = [times, self._time, PeopleOnSite(self.people)]
         if diaries.needed:  # They name missing people, who must be there to get new days too.
-            order = [diaries, times, self.people, NamedOthers(diaries), self.time]
+            named = TimelinesOnSite(NamedOthers(diaries))
+            order = [diaries, times, PeopleOnSite(self.people), named, self._time]
+        order.append(UnrecordedContact(timed, recipe))
         self.sample, self.stages = sample, [stage for stage in order if stage.needed]
+
+    @property
+    def time(self) -> MissingTime:
+        """The stage that draws unworn time and new days."""
+        return self._time.filler
 
     def __call__(self, rng: np.random.Generator) -> ContactNetwork:
         network = self.sample
@@ -67,13 +82,18 @@ def recipe_for(
     open_days: str | Sequence[str] | None,
     infectious: float = 0.0,
     missing_activity: float | Sequence[float] | None = None,
+    *,
+    unrecorded: UnrecordedValue | None = None,
+    places: str | Sequence[str] | None = None,
 ) -> Recipe:
     """The options of every study that reconstructs, checked. ``auto`` needs ``infectious``.
 
-    A range of ``missing_activity`` gives its geometric mean.
+    A range of ``missing_activity`` gives its geometric mean, and one of ``unrecorded`` its middle.
     """
     length = extension(extend, sample, infectious)
-    if open_days is not None and length is None and not (sample.wear or sample.totals):
+    shares = middle_of(unrecorded_ends(unrecorded, sample.population))
+    groups = check_places(places, sample.population)
+    if open_days is not None and length is None and not (sample.wear or sample.totals or groups):
         raise InputError("--open-days says which new days have contacts, so it needs --extend")
     method, ends = check_method(method), check_range(missing_activity, "--missing-activity")
     if ends and method != DEFAULT_METHOD:
@@ -83,7 +103,8 @@ def recipe_for(
     activity = round(math.sqrt(ends[0] * ends[-1]), 6) if ends else None
     if open_days is not None:
         sample = with_times(sample, Recipe(), stream(0, "timelines"))
-    return Recipe(method, length, open_weekdays(open_days, sample), activity=activity)
+    weekdays = open_weekdays(open_days, sample)
+    return Recipe(method, length, weekdays, activity=activity, unrecorded=shares, places=groups)
 
 
 def check_missing(sample: ContactNetwork, recipe: Recipe) -> None:
@@ -109,6 +130,8 @@ def reconstruct(
     extend: Duration | None = "none",
     open_days: str | Sequence[str] | None = None,
     missing_activity: float | None = None,
+    unrecorded: UnrecordedValue | None = None,
+    places: str | Sequence[str] | None = None,
     seed: int | None = None,
 ) -> ContactNetwork:
     """One possible whole network: the sample, unchanged, plus surrogate contacts.
@@ -128,10 +151,16 @@ def reconstruct(
             that the recording covers and finds empty.
         missing_activity: The missing people's mean contact time over the participants'. By
             default they are like the participants of their own group.
+        unrecorded: The share of all true contact time that took place where sensors could not
+            record: 0.25, or {"within": 0.2, "between": 0.6} for contact within and between
+            groups. A range such as "0.1:0.3" gives its middle.
+        places: Groups whose members each stand for a place that is always in use, such as a bed.
+            They get contacts before they came and after they left. Give this for a network to
+            simulate with ``stay``; the studies that reconstruct take it from the model.
     """
-    seed, recipe = (
-        resolve_seed(seed),
-        recipe_for(sample, method, extend, open_days, 0.0, one_activity(missing_activity)),
+    seed, activity = resolve_seed(seed), one_activity(missing_activity)
+    recipe = recipe_for(
+        sample, method, extend, open_days, 0.0, activity, unrecorded=unrecorded, places=places
     )
     sample = add_missing(
         sample, missing=missing, population=population, participation=participation
@@ -149,4 +178,8 @@ def reconstruct(
     warn_caller(doubts)
     if sample.totals:  # No contact was observed at its time, so all are marked as surrogates.
         whole = replace(whole, wear=Wear(np.array([SYSTEM]), np.array([0]), np.array([0]), True))
-    return noting(whole, [*builder.notes(), note], doubts)
+    elif any(recipe.unrecorded or ()):
+        whole = marking_additions(whole, sample)
+    ranged = len(unrecorded_ends(unrecorded, sample.population)) > 1
+    middle = ["One network cannot show a range, so it has the middle of --unrecorded."] * ranged
+    return noting(whole, [*builder.notes(), *middle, note], doubts)

@@ -1,10 +1,10 @@
-"""Make gaps on purpose: hide people, days and worn time."""
+"""Make gaps on purpose: hide people, days, worn time and meetings."""
 
 from __future__ import annotations
 
 import heapq
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from ..base.seeds import resolve_seed, stream
 from ..network.contacts import ContactNetwork, hiding, noting, require_times, sum_by_person
 from ..network.population import Population
 from .losing_time import between, run_of_days, switched_off_outside, with_unworn_days
+from .shares import Shares, UnrecordedValue, exact_shares, shares_text
+from .unrecorded import losing_meetings
 
 SCHEMES = {
     "random": "uniformly at random",
@@ -33,6 +35,8 @@ class Gaps:
     by: str = "random"
     unworn: float = 0.0
     keep_days: int | None = None
+    # Seeds are derived from the repr, and a gap's seed does not depend on this.
+    unrecorded: Shares | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if check_share(self.unworn, "--unworn") == 1:
@@ -48,11 +52,13 @@ class Gaps:
         self, network: ContactNetwork, rng: np.random.Generator
     ) -> tuple[ContactNetwork, ContactNetwork]:
         """The sample as a study would have it, and the same on the whole network's clock."""
-        if self.in_time or (network.totals and network.totals.reports):
+        if self.in_time or self.unrecorded or (network.totals and network.totals.reports):
             require_times(network, "making gaps")
         hidden = choose_hidden(network, self.drop, self.by, rng)
         kept = run_of_days(network, self.keep_days, rng) if self.keep_days else None
         sample = with_unworn_days(network, self.unworn, rng) if self.unworn else network
+        if self.unrecorded:
+            sample = losing_meetings(sample, self.unrecorded, rng)
         sample = hiding(sample, hidden)
         if kept is None:
             return sample, sample
@@ -66,6 +72,7 @@ def resample(
     by: str = "random",
     unworn: float = 0.0,
     keep_days: int | None = None,
+    unrecorded: UnrecordedValue | None = None,
     seed: int | None = None,
 ) -> ContactNetwork:
     """The network as a study with gaps would have recorded it.
@@ -77,11 +84,14 @@ def resample(
         unworn: The chance that a sensor is off on each day. The result has those wear times.
         keep_days: Keep only a random run of so many days with contacts, which then repeats.
             Otherwise the schedule and period are kept.
+        unrecorded: The share of contact time to lose, or {"within": 0.2, "between": 0.6}. It goes
+            in random meetings, each being all of one pair's contacts on one day.
     """
-    seed, gaps = resolve_seed(seed), Gaps(0.0 if drop is None else drop, by, unworn, keep_days)
-    if drop is None and not gaps.in_time:
-        raise InputError("say what to take out, with --drop, --unworn or --keep-days")
-    if gaps.in_time and network.wear and network.wear.filled:
+    seed, lost = resolve_seed(seed), exact_shares(unrecorded, network.population)
+    gaps = Gaps(0.0 if drop is None else drop, by, unworn, keep_days, lost)
+    if drop is None and unrecorded is None and not gaps.in_time:
+        raise InputError("say what to take out, with --drop, --unworn, --keep-days or --unrecorded")
+    if (gaps.in_time or lost) and network.wear and network.wear.filled:
         raise InputError("this network's time is already reconstructed; start from the sample")
     sample = gaps.make(network, stream(seed, "resample"))[0]
     present = network.population.present.sum()
@@ -91,6 +101,7 @@ def resample(
         f"{SCHEMES[by]}{shares}" * (drop is not None),
         f"Sensors were switched off on a random {unworn:.0%} of person-days" * bool(unworn),
         f"Only {keep_days} of the days with contacts were kept" * bool(keep_days),
+        lost and f"Random meetings were removed, with about {shares_text(lost)}",
     ]
     return noting(sample, [f"{text} (seed {seed})." for text in done if text])
 

@@ -39,7 +39,9 @@ def shuffle(network: ContactNetwork, *, kind: str, seed: int | None = None) -> C
             network = {"link": _deal, "time": _retime, "cm": _rewire}[step](network, rng)
     notes = [f"The network was {kind}-shuffled (seed {seed})."]
     notes += ["Its wear times no longer apply, and were dropped."] * (network.wear is not None)
-    return noting(replace(network, wear=None), notes)
+    if network.present is not None:
+        notes.append("Its times on site no longer apply, and were dropped.")
+    return noting(replace(network, wear=None, present=None, added=None), notes)
 
 
 def _deal(network: ContactNetwork, rng: np.random.Generator) -> ContactNetwork:
