@@ -12,14 +12,15 @@ from ..network.contacts import ContactNetwork, hiding, sum_by_person
 from ..network.observation import observed_with
 from ..network.population import PARTICIPANT
 from ..network.wear import SYSTEM, Wear
+from ..surrogates import priors
 from ..surrogates.losing_time import between
 from ..surrogates.reconstruction import Reconstructor
 from ..surrogates.resampling import choose_hidden
 from ..surrogates.untimed.diaries import DURATION_DOUBT
 from .workspace import Workspace
 
-# In public data, the pace of days has this standard deviation in logs. It counts as two days.
-_PACE_SPREAD, _PRIOR_DAYS = 0.18, 2
+# The prior on how much days differ counts as so many recorded ones.
+_PRIOR_DAYS = 2
 
 
 def _other_days(
@@ -81,8 +82,8 @@ def pace_doubt(workspace: Workspace) -> float:
     reported = DURATION_DOUBT if totals and totals.reports else 0.0
     if stage.days is None:
         return reported
-    logs = np.log(stage.model.recorded_paces)
-    count = max(len(logs), 1)
-    squares = np.sum((logs - logs.sum() / count) ** 2) + _PRIOR_DAYS * _PACE_SPREAD**2
+    logs = stage.rhythm.log_levels()
+    count = len(logs)
+    squares = np.sum((logs - logs.mean()) ** 2) + _PRIOR_DAYS * priors.PUBLIC.mean("day_sd") ** 2
     unrecorded = max(1 - count / (stage.days * len(stage.open_days) / 7), 0)
     return float(np.sqrt(squares / (count - 1 + _PRIOR_DAYS) / count * unrecorded + reported**2))

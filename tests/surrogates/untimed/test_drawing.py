@@ -16,6 +16,7 @@ from epimend.network.days import link_days
 from epimend.network.observation import parts_of
 from epimend.network.totals import Totals
 from epimend.network.wear import Wear
+from epimend.surrogates import priors
 from epimend.surrogates.untimed import diaries
 from epimend.surrogates.untimed.timelines import draw_timelines
 
@@ -115,9 +116,14 @@ def links(network):
     return set(pair_keys(network.first, network.second, len(network.population)))
 
 
+@pytest.fixture
+def no_brief_contacts(monkeypatch):
+    monkeypatch.setitem(priors.PUBLIC.estimates["thiers13 diaries"], "brief_contacts", 0)
+
+
+@pytest.mark.usefixtures("no_brief_contacts")
 @pytest.mark.parametrize("chance", [0.6, 0.8, 1.0])
-def test_recapture_finds_how_many_contacts_went_unreported(chance, monkeypatch):
-    monkeypatch.setattr(diaries, "BRIEF", 0)
+def test_recapture_finds_how_many_contacts_went_unreported(chance):
     sample, reported = school_diaries(chance)
     whole, truth = em.reconstruct(sample, seed=1), small_school().n_links
     assert reported <= links(whole)
@@ -125,8 +131,8 @@ def test_recapture_finds_how_many_contacts_went_unreported(chance, monkeypatch):
     assert abs(whole.n_links - truth) <= 3 * np.sqrt(truth) * (1 - chance) / chance + 1
 
 
-def test_reports_of_missing_people_are_kept_and_set_their_number(monkeypatch):
-    monkeypatch.setattr(diaries, "BRIEF", 0)
+@pytest.mark.usefixtures("no_brief_contacts")
+def test_reports_of_missing_people_are_kept_and_set_their_number():
     sample, reported = school_diaries(0.8, missing=0.4)
     wholes = [em.reconstruct(sample, seed=seed) for seed in range(5)]
     assert all(reported <= links(whole) for whole in wholes)

@@ -1,4 +1,8 @@
-"""The activity clock, and how much of a day on it a pair of people was observed for."""
+"""How much of a day a pair of people was observed for, in operational time.
+
+Operational time is the cumulative intensity of contacts, scaled to rise by 1 over each open day. An
+hour without a sensor at lunch therefore counts for more than one at night.
+"""
 
 from __future__ import annotations
 
@@ -7,12 +11,13 @@ from typing import NamedTuple
 from ...base.accelerate import inline, kernel
 from ...base.arrays import Floats, Ints
 from ...network.wear import Spells
-from ...network.wear_kernels import next_gap
+from ...network.wear_kernels import next_gap, next_gap_on_site
 
 
-class Almanac(NamedTuple):
-    """Day ``d`` starts at tick ``days[d]``. ``elapsed`` is the activity clock at every ``width``
-    ticks from ``start``. Nothing was observed from day ``recorded`` on, nor in ``gaps``."""
+class Timetable(NamedTuple):
+    """Day ``d`` starts at tick ``days[d]``. ``elapsed`` is operational time at every ``width``
+    ticks from ``start``. Nothing was observed from day ``recorded`` on, nor in ``gaps``.
+    Contacts are made only within ``windows``, and never for someone who is ``away``."""
 
     days: Ints
     recorded: int
@@ -20,53 +25,71 @@ class Almanac(NamedTuple):
     width: float
     elapsed: Floats
     gaps: Spells
+    away: Spells
     windows: Spells
 
 
 @inline
-def clock_at(almanac: Almanac, tick: int) -> float:
-    place = min(max((tick - almanac.start) / almanac.width, 0.0), len(almanac.elapsed) - 1.000001)
-    low, high = almanac.elapsed[int(place)], almanac.elapsed[int(place) + 1]
+def clock_at(timetable: Timetable, tick: int) -> float:
+    place = min(
+        max((tick - timetable.start) / timetable.width, 0.0), len(timetable.elapsed) - 1.000001
+    )
+    low, high = timetable.elapsed[int(place)], timetable.elapsed[int(place) + 1]
     return low + (high - low) * (place - int(place))
 
 
 @inline
-def unseen_between(almanac: Almanac, one: int, other: int, since: int, until: int) -> float:
+def unseen_between(timetable: Timetable, one: int, other: int, since: int, until: int) -> float:
     """The activity between two ticks for which the pair could not be observed."""
     total = 0.0
     while since < until:
-        opens, closes = next_gap(almanac.gaps, one, other, since)
+        opens, closes = next_gap(timetable.gaps, one, other, since)
         since = min(closes, until)
         if opens < until:
-            total += clock_at(almanac, since) - clock_at(almanac, opens)
+            total += clock_at(timetable, since) - clock_at(timetable, opens)
     return total
 
 
 @inline
-def seen_until(almanac: Almanac, one: int, other: int, day: int, until: int) -> float:
+def share_to_fill(timetable: Timetable, one: int, other: int, day: int) -> float:
+    """The activity of a day for which the pair was on site, but not observed."""
+    since, until, total = max(timetable.days[day], 0), timetable.days[day + 1], 0.0
+    whole_new_day = timetable.recorded <= day < len(timetable.days) - 2
+    if whole_new_day and not len(timetable.away.starts):
+        return 1.0
+    while since < until:
+        opens, closes = next_gap_on_site(timetable.gaps, timetable.away, one, other, since)
+        since = min(closes, until)
+        if opens < until:
+            total += clock_at(timetable, since) - clock_at(timetable, opens)
+    return total
+
+
+@inline
+def seen_until(timetable: Timetable, one: int, other: int, day: int, until: int) -> float:
     """The activity of a day, up to a tick, for which the pair was observed."""
-    since = max(almanac.days[day], 0)
-    passed = clock_at(almanac, until) - clock_at(almanac, since)
-    return max(passed - unseen_between(almanac, one, other, since, until), 0.0)
+    since = max(timetable.days[day], 0)
+    passed = clock_at(timetable, until) - clock_at(timetable, since)
+    return max(passed - unseen_between(timetable, one, other, since, until), 0.0)
 
 
 @kernel
-def observed_shares(almanac: Almanac, one: Ints, other: Ints, shares: Floats) -> None:
+def observed_shares(timetable: Timetable, one: Ints, other: Ints, shares: Floats) -> None:
     """The observed share of each recorded day, for each pair."""
     for pair in range(len(one)):
-        for day in range(almanac.recorded):
+        for day in range(timetable.recorded):
             shares[pair, day] = seen_until(
-                almanac, one[pair], other[pair], day, almanac.days[day + 1]
+                timetable, one[pair], other[pair], day, timetable.days[day + 1]
             )
 
 
 @kernel
 def contact_places(
-    almanac: Almanac, one: Ints, other: Ints, day: Ints, met: Spells, places: Floats
+    timetable: Timetable, one: Ints, other: Ints, day: Ints, met: Spells, places: Floats
 ) -> None:
     """How far through its pair's observed part of the day each contact starts, from 0 to 1."""
     for k in range(len(day)):
-        whole = seen_until(almanac, one[k], other[k], day[k], almanac.days[day[k] + 1])
+        whole = seen_until(timetable, one[k], other[k], day[k], timetable.days[day[k] + 1])
         for contact in range(met.offsets[k], met.offsets[k + 1]):
-            passed = seen_until(almanac, one[k], other[k], day[k], met.starts[contact])
+            passed = seen_until(timetable, one[k], other[k], day[k], met.starts[contact])
             places[contact] = min(passed / max(whole, 1e-12), 1.0)

@@ -9,8 +9,8 @@ from ...base.accelerate import inline, kernel
 from ...base.arrays import Floats, Ints
 from ...base.draws import below, exponential
 from ...network.wear import Spells
-from ...network.wear_kernels import next_gap, next_spell
-from .cover_kernels import Almanac, clock_at, unseen_between
+from ...network.wear_kernels import next_gap_on_site, next_spell
+from .cover_kernels import Timetable, clock_at, share_to_fill
 
 LOWEST, BINS_PER_LOG = -8.0, 4
 
@@ -37,18 +37,20 @@ class Donors(NamedTuple):
 
 
 @inline
-def _tick_at(almanac: Almanac, elapsed: float, since: int, until: int) -> int:
-    """The inverse of the activity clock, between two ticks."""
-    low = int(max(since - almanac.start, 0.0) / almanac.width)
-    left = min(int((until - almanac.start) / almanac.width) + 1, len(almanac.elapsed) - 1) - low
+def _tick_at(timetable: Timetable, elapsed: float, since: int, until: int) -> int:
+    """The tick, between two others, at which operational time reaches ``elapsed``."""
+    low = int(max(since - timetable.start, 0.0) / timetable.width)
+    left = (
+        min(int((until - timetable.start) / timetable.width) + 1, len(timetable.elapsed) - 1) - low
+    )
     while left > 1:
         half = left >> 1
-        low += half * (almanac.elapsed[low + half] <= elapsed)
+        low += half * (timetable.elapsed[low + half] <= elapsed)
         left -= half
-    rise = max(almanac.elapsed[low + 1] - almanac.elapsed[low], 1e-12)
+    rise = max(timetable.elapsed[low + 1] - timetable.elapsed[low], 1e-12)
     return int(
-        almanac.start
-        + almanac.width * (low + min((elapsed - almanac.elapsed[low]) / rise, 1.0))
+        timetable.start
+        + timetable.width * (low + min((elapsed - timetable.elapsed[low]) / rise, 1.0))
         + 0.01
     )
 
@@ -64,13 +66,15 @@ def _append(out: Spells, first: int, count: int, start: int, end: int) -> int:
 
 
 @inline
-def _next_opening(almanac: Almanac, one: int, other: int, time: int, until: int) -> tuple[int, int]:
+def _next_opening(
+    timetable: Timetable, one: int, other: int, time: int, until: int
+) -> tuple[int, int]:
     """The pair's next unobserved stretch within an activity window; empty if there is none."""
     while time < until:
-        opens, closes = next_gap(almanac.gaps, one, other, time)
+        opens, closes = next_gap_on_site(timetable.gaps, timetable.away, one, other, time)
         if opens >= until:
             break
-        time, shuts = next_spell(almanac.windows, 0, opens)
+        time, shuts = next_spell(timetable.windows, 0, opens)
         if time < min(closes, until):
             return time, min(closes, shuts, until)
     return until, until
@@ -78,7 +82,7 @@ def _next_opening(almanac: Almanac, one: int, other: int, time: int, until: int)
 
 @inline
 def _copy_day(
-    almanac: Almanac,
+    timetable: Timetable,
     donors: Donors,
     donor: int,
     one: int,
@@ -96,18 +100,18 @@ def _copy_day(
 
     The observed contacts ``kept:last`` go in between. Returns the next of those, and the count.
     """
-    until, passed = almanac.days[day + 1], 0.0
-    opens, closes = _next_opening(almanac, one, other, max(almanac.days[day], 0), until)
-    free, low, high = opens, clock_at(almanac, opens), clock_at(almanac, closes)
+    until, passed = timetable.days[day + 1], 0.0
+    opens, closes = _next_opening(timetable, one, other, max(timetable.days[day], 0), until)
+    free, low, high = opens, clock_at(timetable, opens), clock_at(timetable, closes)
     for contact in range(donors.offsets[donor], donors.offsets[donor + 1]):
         place, length = donors.places[contact] * share, donors.lengths[contact]
         while place > passed + high - low or free >= closes:
-            later, shuts = _next_opening(almanac, one, other, closes, until)
+            later, shuts = _next_opening(timetable, one, other, closes, until)
             if later == shuts:
                 break
             passed, free, opens, closes = passed + high - low, later, later, shuts
-            low, high = clock_at(almanac, opens), clock_at(almanac, closes)
-        start = _tick_at(almanac, low + max(place - passed, 0.0), opens, closes)
+            low, high = clock_at(timetable, opens), clock_at(timetable, closes)
+        start = _tick_at(timetable, low + max(place - passed, 0.0), opens, closes)
         start = max(min(start, closes - length), free)
         if start < closes:
             while kept < last and seen.starts[kept] < start:
@@ -122,10 +126,10 @@ def _copy_day(
 
 @kernel
 def fill_timelines(
-    almanac: Almanac,
+    timetable: Timetable,
     ties: Ties,
-    levels: Floats,
-    pace: Floats,
+    factors: Floats,
+    day_effects: Floats,
     donors: Donors,
     seen: Spells,
     state: Ints,
@@ -138,25 +142,38 @@ def fill_timelines(
         kept = last = 0
         if ties.link[tie] >= 0:
             kept, last = seen.offsets[ties.link[tie]], seen.offsets[ties.link[tie] + 1]
+        # A pair meets on a day if a Poisson process with intensity λx has an event in it.
         wait = exponential(state)
-        for day in range(len(pace)):
-            rate, share = ties.rate[tie] * pace[day] * levels[one, day] * levels[other, day], 1.0
-            if rate > 0 and (day < almanac.recorded or day == len(pace) - 1):
-                since = max(almanac.days[day], 0)
-                share = unseen_between(almanac, one, other, since, almanac.days[day + 1])
-            wait -= rate * share
+        for day in range(len(day_effects)):
+            expected = ties.rate[tie] * day_effects[day] * factors[one, day] * factors[other, day]
+            if expected > 0:
+                expected *= share_to_fill(timetable, one, other, day)
+            wait -= expected
             if wait >= 0:
                 continue
             wait = exponential(state)
-            place = int((math.log(rate * share) - LOWEST) * BINS_PER_LOG)
+            place = int((math.log(expected) - LOWEST) * BINS_PER_LOG)
             suiting = donors.ranges[ties.kind[tie], min(max(place, 0), donors.ranges.shape[1] - 1)]
             donor = donors.order[suiting[0] + below(state, suiting[1] - suiting[0])]
             if count + last - kept + donors.offsets[donor + 1] - donors.offsets[donor] > len(
                 out.starts
             ):
                 return False
+            share = share_to_fill(timetable, one, other, day)
             kept, count = _copy_day(
-                almanac, donors, donor, one, other, day, share, seen, kept, last, out, first, count
+                timetable,
+                donors,
+                donor,
+                one,
+                other,
+                day,
+                share,
+                seen,
+                kept,
+                last,
+                out,
+                first,
+                count,
             )
         if count + last - kept > len(out.starts):
             return False

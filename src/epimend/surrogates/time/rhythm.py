@@ -15,7 +15,7 @@ from ...network.days import Days, days_of
 from ...network.observation import gaps_of
 from ...network.schedule import Schedule
 from ...network.timelines import Timelines
-from ...network.wear import SYSTEM, Spells
+from ...network.wear import SYSTEM
 
 _SMOOTHING = 15 * MINUTE
 # A time of day keeps its own activity where this share of all pairs was observed.
@@ -124,10 +124,18 @@ class Rhythm:
         closed = set(self.weekdays(len(empty))[empty].tolist()) - self.busy_weekdays()
         return tuple(day for day in range(7) if day not in closed)
 
+    def _whole_days(self) -> Ints:
+        """Those with contacts that were at least half recorded, or failing that the fullest."""
+        busy = np.flatnonzero(self.level)
+        return busy[self.whole[busy] >= min(0.5, self.whole[busy].max())]
+
+    def log_levels(self) -> Floats:
+        """The log of the amount of contact on each of those days, up to a constant."""
+        return np.log(self.level[self._whole_days()])
+
     def templates(self, count: int, open_days: tuple[int, ...]) -> Ints:
         """The recorded day that each of so many days takes after, or -1 for a closed one."""
-        weekdays, busy = self.weekdays(max(count, self.recorded)), np.flatnonzero(self.level)
-        whole = busy[self.whole[busy] >= min(0.5, self.whole[busy].max())]
+        weekdays, whole = self.weekdays(max(count, self.recorded)), self._whole_days()
         ordinary = whole[self.level[whole] >= _ORDINARY * np.median(self.level[whole])]
         found, turn = np.full(count, -1), 0
         for day in range(count):
@@ -141,7 +149,7 @@ class Rhythm:
         return found
 
     def elapsed(self, templates: Ints) -> Floats:
-        """The *activity clock* at each bin's edge: it advances by 1 over each open day."""
+        """Operational time at each bin's edge: it advances by 1 over each open day."""
         activity = self.activity[templates] * (templates >= 0)[:, None]
         return np.append(0, np.cumsum(activity))
 
@@ -155,8 +163,3 @@ class Rhythm:
         real = starts < ends
         windows = Timelines.merge(np.zeros(real.sum(), np.int64), starts[real], ends[real])[1]
         return replace(clock, span=span, starts=windows.starts, ends=windows.ends, period=period)
-
-
-def as_spells(schedule: Schedule) -> Spells:
-    """The activity windows, as one row."""
-    return Spells(np.array([0, len(schedule.starts)]), schedule.starts.copy(), schedule.ends.copy())

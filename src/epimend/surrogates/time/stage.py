@@ -30,6 +30,20 @@ def _named(weekdays: set[int]) -> str:
     return ", ".join(WEEKDAYS[day] for day in sorted(weekdays))
 
 
+def groups_of(network: ContactNetwork) -> Ints:
+    """The labels, or else communities, over which people with no link are spread."""
+    from ..standin.communities import find_communities
+
+    people = network.population
+    found = None if people.has_groups else find_communities(network)
+    if found is None:
+        return people.group.astype(np.int64)
+    group, linked = np.zeros(len(people), np.int64), sum_by_person(network) > 0
+    group[people.participants] = found
+    group[~linked] = stream(0, "unlinked").choice(group[linked], int(np.sum(~linked)))
+    return np.unique(group, return_inverse=True)[1]
+
+
 class MissingTime(Stage):
     @property
     def needed(self) -> bool:
@@ -50,26 +64,13 @@ class MissingTime(Stage):
     def open_days(self) -> tuple[int, ...]:
         return self.recipe.open_days or self.rhythm.open_days()
 
-    def _groups(self, network: ContactNetwork) -> Ints:
-        """The labels, or else communities, over which people with no link are spread."""
-        from ..standin.communities import find_communities
-
-        people = network.population
-        found = None if people.has_groups else find_communities(network)
-        if found is None:
-            return people.group.astype(np.int64)
-        group, linked = np.zeros(len(people), np.int64), sum_by_person(network) > 0
-        group[people.participants] = found
-        group[~linked] = stream(0, "unlinked").choice(group[linked], int(np.sum(~linked)))
-        return np.unique(group, return_inverse=True)[1]
-
     def _learn(self, network: ContactNetwork) -> TimeModel:
         from .model import TimeModel
 
         rhythm = self.rhythm if network is self.sample else Rhythm(network)
         cells = len(network.population) * max(self.days or 0, rhythm.recorded)
         check_limit("SURROGATE_CONTACTS", max(cells, (self.days or 0) * 10_000), "person-days")
-        return TimeModel(rhythm, self._groups(network), self.open_days, self.days)
+        return TimeModel(rhythm, groups_of(network), self.open_days, self.days)
 
     @lazy
     def model(self) -> TimeModel:

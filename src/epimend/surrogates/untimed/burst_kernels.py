@@ -18,8 +18,8 @@ _STRICT, _ANY_HOUR, _ANY_TIME = 0, 1, 2
 class Calendar(NamedTuple):
     """Bin ``b`` is the slots ``first[b]:first[b + 1]``, each at most about a day long.
 
-    A slot has ``edges`` in ticks, and a ``column`` among people's levels. ``closed`` has one row,
-    the times outside activity windows, and ``gaps`` has the unworn times of people and the system.
+    A slot has ``edges`` in ticks, and a ``column`` among people's daily factors. ``closed`` has
+    one row, the times outside activity windows. ``gaps`` has the unworn times.
     """
 
     first: Ints
@@ -30,23 +30,23 @@ class Calendar(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """For each link and bin with contact, in that order. ``evenness`` is the urn's, for one day."""
+    """For each link and bin with contact, in that order."""
 
     link: Ints
     one: Ints
     other: Ints
     bin: Ints
     ticks: Ints
-    evenness: Floats
 
 
 class Laws(NamedTuple):
-    """Contacts, and the pauses between them, are Pareto from these ticks, with these exponents."""
+    """Contacts and pauses are Pareto from ``shortest`` ticks, with these exponents.
+    ``concentration`` is κ, the weight that the urn starts with for an average day."""
 
     shortest: float
     contact_tail: float
-    pause: float
     pause_tail: float
+    concentration: float
 
 
 class Scratch(NamedTuple):
@@ -156,7 +156,8 @@ def _plan_burst(ticks: int, room: int, laws: Laws, state: Ints, work: Scratch) -
     while ticks > 0:
         last = count == len(work.lengths) - 1
         work.lengths[count] = ticks if last else _length(state, laws, ticks)
-        pause = min(_pareto(state, laws.pause, laws.pause_tail), spare * uniform(state) + 1)
+        pause = _pareto(state, max(laws.shortest, 1.0), laws.pause_tail)
+        pause = min(pause, spare * uniform(state) + 1)
         work.pauses[count] = pause if count else 0.0
         ticks, paused, count = ticks - work.lengths[count], paused + work.pauses[count], count + 1
     squeeze, used = min(1.0, spare / max(paused, 1.0)), 0
@@ -171,7 +172,7 @@ def _plan_burst(ticks: int, room: int, laws: Laws, state: Ints, work: Scratch) -
 def draw_bursts(
     calendar: Calendar,
     sums: Sums,
-    levels: Floats,
+    factors: Floats,
     laws: Laws,
     state: Ints,
     work: Scratch,
@@ -186,10 +187,10 @@ def draw_bursts(
         total, days = 0.0, 0.0
         for k in range(slots):
             column = calendar.column[low + k]
-            work.weight[k] = work.room[k] * levels[one, column] * levels[other, column]
+            work.weight[k] = work.room[k] * factors[one, column] * factors[other, column]
             total, days = total + work.weight[k], days + (work.room[k] > 0)
         for k in range(slots):
-            work.weight[k] *= sums.evenness[cell] * days / total
+            work.weight[k] *= laws.concentration * days / total
         if slots > 1:
             _share_out(sums.ticks[cell], slots, laws, state, work)
         else:

@@ -1,9 +1,13 @@
 """From what people reported to what sensors would have recorded.
 
-Pairs in which both kept a diary show how often a contact is reported, by capture and recapture.
-That misses the contacts too brief for either to recall, and reported durations are far longer than
-time face to face. Both are corrected with values from the one day on which Thiers13 had diaries as
-well as sensors.
+Pairs in which both kept a diary show the chance p that a contact is reported, by capture and
+recapture. Each report then stands for (1 − p)² / 2p contacts that neither end reported. That still
+misses those too brief for either to recall, and reported durations are far longer than time face
+to face. So brief contacts are added, and a pair whose two reports average R seconds gets
+
+    sensed seconds ~ Gamma(mean = floor + share × R).
+
+These values come from the one day on which Thiers13 had diaries as well as sensors.
 """
 
 from __future__ import annotations
@@ -17,13 +21,10 @@ from ...base.arrays import Floats, Ints, offsets_of, rounded_in_turn
 from ...base.lazy import lazy
 from ...network.contacts import ContactNetwork, pair_keys, with_links
 from ...network.totals import Reports, Totals, gather_cells, placeholder_lines
+from .. import priors
 from ..recipe import Stage
 from .timelines import draw_timelines
 
-# Sensors record a mean of so many seconds, plus a share of the mean of both ends' reports.
-FLOOR, SHARE = 60.0, 0.165
-# The gamma shapes of the factors by which each person, and each pair, departs from that mean.
-PERSON, PAIR = 2.0, 0.5
 # The contact time of those who kept no diary, over the respondents', is unknown and taken to lie in
 # this range. In Thiers13 it was 0.65 on the day of the diaries, and 0.85 on the other days.
 UNKNOWN_ACTIVITY = (0.5, 1.0)
@@ -33,20 +34,36 @@ UNKNOWN_ACTIVITY_WARNING = (
     "estimate and compare span that range, and anything else is for its middle. If you know "
     "better, give --missing-activity."
 )
-# For each unreported contact that recapture finds there are so many more, as brief as this report.
-BRIEF, BRIEF_SECONDS = 2.4, 150.0
-# How far, in logs, the sensors' time for one report is taken to differ between settings.
+# An assumption, since only one study is at hand: the standard deviation between places of the log
+# of the sensed time for one report.
 DURATION_DOUBT = 0.5
-# Each length's chance of being reported is pulled towards that of all by this many reports.
-_PRIOR_REPORTS, _USUAL_CHANCE, _LEAST_CHANCE = 10.0, 0.6, 0.15
+# Each length's chance of being reported is pulled towards that of all by this many reports. Below
+# the least chance, recapture would multiply the contacts without bound.
+_PRIOR_REPORTS, _LEAST_CHANCE = 10.0, 0.15
 # With under this share of the expected reports of missing people, those seem to have been removed.
 _REMOVED = 0.15
+# The usual classes of duration in diaries end at these seconds.
 _LENGTHS = np.array([300.0, 900.0, 3600.0])
+# The steps from a named person to an unreported one, on each try at finding a free pair.
 _WALKS = (1, 1, 2, 2, 3, 3, 4, 5)
 
 
 def _mean_sensed(reported: Floats) -> Floats:
-    return np.minimum(FLOOR + SHARE * reported, 2 * reported)
+    floor, share = (priors.PUBLIC.mean(name) for name in ("sensed_floor", "sensed_share"))
+    return np.minimum(floor + share * reported, 2 * reported)
+
+
+def reporting_chances(said: Reports, contact: Ints) -> Floats:
+    """p for each class of duration: how often the other end reported the same ``contact``."""
+    length, mutual = np.searchsorted(_LENGTHS, said.seconds), np.bincount(contact)[contact] == 2
+    overall = (mutual.sum() + 1) / (len(mutual) + 2)
+    agreed, made = (np.bincount(length, x, len(_LENGTHS) + 1) for x in (mutual, None))
+    return np.maximum((agreed + _PRIOR_REPORTS * overall) / (made + _PRIOR_REPORTS), _LEAST_CHANCE)
+
+
+def unreported_per_report(said: Reports, contact: Ints) -> Floats:
+    chance = reporting_chances(said, contact)[np.searchsorted(_LENGTHS, said.seconds)]
+    return (1 - chance) ** 2 / (2 * chance)
 
 
 def default_activity(sample: ContactNetwork) -> tuple[float, float] | None:
@@ -86,34 +103,24 @@ class Unreported(Stage):
         return pair_keys(one, other, len(self.sample.population)) * len(self._totals.edges) + bins
 
     @lazy
-    def chances(self) -> Floats:
-        """That a contact is reported, for each of four lengths: how often the other end agrees."""
+    def _among_respondents(self) -> tuple[Reports, Ints]:
+        """Those reports, and the contact that each is of."""
         said = self.reports(among_respondents=True)
-        _, cell, ends = np.unique(self._keys(*said[:3]), return_inverse=True, return_counts=True)
-        length, mutual = np.searchsorted(_LENGTHS, said.seconds), ends[cell] == 2
-        overall = (mutual.sum() + 2 * _USUAL_CHANCE) / (len(mutual) + 2)
-        agreed, made = (np.bincount(length, x, len(_LENGTHS) + 1) for x in (mutual, None))
-        return np.maximum(
-            (agreed + _PRIOR_REPORTS * overall) / (made + _PRIOR_REPORTS), _LEAST_CHANCE
-        )
+        return said, np.unique(self._keys(*said[:3]), return_inverse=True)[1]
 
     def chance_of(self, reported: Floats) -> Floats:
-        return self.chances[np.searchsorted(_LENGTHS, reported)]
-
-    def _missed(self, said: Reports) -> Floats:
-        """For each report, the contacts like it that neither end reported."""
-        chance = self.chance_of(said.seconds)
-        return (1 - chance) ** 2 / (2 * chance)
+        """That one end reports a contact of this length."""
+        return reporting_chances(*self._among_respondents)[np.searchsorted(_LENGTHS, reported)]
 
     def _forgotten(self, said: Reports, rng: np.random.Generator) -> Reports:
         """Each joins a reporter to a friend of the friend named, or to someone further along."""
-        missed = self._missed(said)
+        missed = unreported_per_report(*self._among_respondents)
         alike, brief = (
             np.repeat(np.arange(len(missed)), rounded_in_turn(x * missed, rng.random()))
-            for x in (1, BRIEF)
+            for x in (1, priors.PUBLIC.mean("brief_contacts"))
         )
         new = said.where(np.append(alike, brief))
-        new.seconds[len(alike) :] = np.minimum(new.seconds[len(alike) :], BRIEF_SECONDS)
+        new.seconds[len(alike) :] = np.minimum(new.seconds[len(alike) :], _LENGTHS[0] / 2)
         ends = np.append(said.reporter, said.named)
         friends = np.append(said.named, said.reporter)[np.argsort(ends, kind="stable")]
         offsets = offsets_of(np.bincount(ends))
@@ -138,8 +145,8 @@ class Unreported(Stage):
         ends = 1 + sample.population.missing[said.named] * self.chance_of(said.seconds)
         keys = pair_keys(said.reporter, said.named, size)
         cells = gather_cells(keys, said.bin, np.rint(said.seconds * ends / 2).astype(np.int64))
-        person = rng.gamma(PERSON, 1 / PERSON, size)[np.array(np.divmod(cells.key, size))]
-        factor = person.prod(axis=0) * rng.gamma(PAIR, 1 / PAIR, len(cells.key))
+        variance = priors.PUBLIC.mean("sensed_variance")
+        factor = rng.gamma(1 / variance, variance, len(cells.key))
         ticks = np.rint(_mean_sensed(cells.ticks * 1.0) * factor / sample.schedule.resolution)
         # No pair is face to face for over half of the active hours, unless it says so.
         half = np.diff(sample.schedule.to_active(edges))[cells.bin] // 2
@@ -155,18 +162,20 @@ class Unreported(Stage):
         return self.as_totals(Reports(*(np.append(*columns) for columns in both)), rng)
 
     def notes(self) -> list[str]:
-        said = self.reports(among_respondents=True)
+        said, contact = self._among_respondents
+        added = (1 + priors.PUBLIC.mean("brief_contacts")) * unreported_per_report(said, contact)
         return [
             f"Where both kept a diary, a report was matched by the other's "
             f"{self.chance_of(said.seconds).mean():.0%} of the time, so up to "
-            f"{(1 + BRIEF) * self._missed(said).sum():.0f} unreported contacts were added to the "
-            f"{len(np.unique(self._keys(*said[:3])))} reported between respondents."
+            f"{added.sum():.0f} unreported contacts were added to the "
+            f"{len(np.unique(contact))} reported between respondents."
         ]
 
     def warnings(self) -> list[str]:
+        minutes = _mean_sensed(np.array(3600.0)) / 60
         return [
             "An answer from diaries is rougher than one from sensors. Brief contacts were added, "
-            f"and a reported hour became about {(FLOOR + SHARE * 3600) / 60:.0f} min face to face, "
+            f"and a reported hour became about {minutes:.0f} min face to face, "
             "with values from one school that may not fit here. --r0 depends on them less than "
             "--beta does."
         ]
@@ -205,7 +214,8 @@ class NamedOthers(Stage):
             # The reports of missing people, were they like those of respondents.
             scale = mixed.sum() / np.sum(ends == 0) / 2
             share = min(outer.seconds.sum() / (scale * inner.seconds.sum()), 1)
-            chance = self.diaries.chance_of(network.weights[mixed] / SHARE)
+            reported = network.weights[mixed] / priors.PUBLIC.mean("sensed_share")
+            chance = self.diaries.chance_of(reported)
             unreported[mixed] = 1 - chance * scale * len(inner.named) / chance.sum()
         if self.recipe.activity is not None:
             share = 1

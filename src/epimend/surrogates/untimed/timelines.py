@@ -1,4 +1,12 @@
-"""The stage that draws bursty timelines for totals, keeping each one exactly."""
+"""The stage that draws bursty timelines for totals, keeping each one exactly.
+
+A total is cut into contacts of Pareto length. They are shared among the days by a Pólya urn, so a
+pair's shares of them are Dirichlet with parameters in proportion to a[i, d] × a[j, d], the daily
+factors of ``attendance.py``, and with mean κ. Within a day they follow after Pareto pauses.
+
+Totals cannot show how bursty a place is. Each draw therefore takes all these parameters from one
+public data set, chosen at random, and many draws span the differences between places.
+"""
 
 from __future__ import annotations
 
@@ -16,33 +24,26 @@ from ...network.observation import gaps_of
 from ...network.schedule import Schedule
 from ...network.timelines import Timelines
 from ...network.wear import Spells
+from .. import priors
+from ..attendance import absence_given_totals, new_factors
+from ..priors import Priors
 from ..recipe import Stage
 
-# All of these were fitted to sensor data from an office, a school and a village.
-# Contacts and pauses are Pareto: the shortest in seconds, and the exponent.
-CONTACT, PAUSE = (20.0, 1.35), (20.0, 0.45)
-# The gamma shape of a pair's days, and the seconds a day at which it doubles.
-EVENNESS, STEADY = 0.45, 700.0
-# The gamma shapes of a person's level on a day that they are there, and of everyone's.
-LUCK, PACE = 3.0, 30.0
-# The chance of being there is this, times a power of one's share of the group's median activity.
-PRESENT, SHORTFALL = 0.92, 0.6
-# The level of a day away, on which a pair meets only if it shares no other day.
+# The shortest contact, and the shortest pause, in the sensor data that the priors come from.
+SHORTEST = 20.0
+# The daily factor on a day away. It is not 0, since a pair that shares no day must still meet.
 _AWAY = 1e-3
+# A bin up to this long is not cut into days.
 _LONG = 1.1 * DAY
 
 
-def _presence(network: ContactNetwork) -> Floats:
-    """Someone who met far fewer people than their group mates was probably away for some days."""
-    activity, group = (
-        sum_by_person(network, np.log1p(network.weights / 60)),
-        network.population.group,
-    )
-    linked = np.flatnonzero(activity)
-    ranked = activity[linked[np.lexsort((activity[linked], group[linked]))]]
-    offsets = offsets_of(np.bincount(group[linked], minlength=group.max() + 1))
-    median = ranked[np.minimum((offsets[:-1] + offsets[1:]) // 2, len(ranked) - 1)]
-    return PRESENT * np.minimum(activity / median[group], 1) ** SHORTFALL
+def _daily_factors(
+    network: ContactNetwork, days: int, setting: Priors, rng: np.random.Generator
+) -> Floats:
+    """By person and day, from the model of attendance. Each has half of the day effect, in logs."""
+    absence = absence_given_totals(sum_by_person(network), network.population.group, setting, rng)
+    factors = new_factors(absence, 1 / setting.mean("daily_variance"), days, rng) + _AWAY
+    return factors * rng.lognormal(0, setting.mean("day_sd") / 2, days)
 
 
 def _on_open_days(clock: Schedule, open_days: tuple[int, ...] | None) -> Schedule:
@@ -64,7 +65,10 @@ def _slots(edges: Ints, used: Ints, day: float) -> tuple[Ints, Ints, Ints]:
 
 
 def draw_timelines(
-    network: ContactNetwork, rng: np.random.Generator, open_days: tuple[int, ...] | None = None
+    network: ContactNetwork,
+    rng: np.random.Generator,
+    open_days: tuple[int, ...] | None = None,
+    setting: Priors | None = None,
 ) -> ContactNetwork:
     """The same totals, in contacts. They keep to the active hours and wear times if they fit."""
     from ...base.draws import new_state
@@ -88,23 +92,23 @@ def draw_timelines(
     closed_hours = Spells(np.array([0, shut.sum()]), closed[0][shut], closed[1][shut])
     calendar = Calendar(first, edges, column, closed_hours, gaps_of(network))
 
-    shape, ticks = (size, int(column.max()) + 1), cells.ticks
-    levels = rng.gamma(LUCK, size=shape) * rng.gamma(PACE, size=shape[1]) + _AWAY
-    levels[rng.random(shape) > _presence(network)[:, None]] = _AWAY * LUCK * PACE
-    daily = ticks * clock.resolution / np.diff(first)[cells.day]
+    setting, ticks = setting or priors.PUBLIC.of_one_setting("concentration", rng), cells.ticks
+    factors = _daily_factors(network, int(column.max()) + 1, setting, rng)
     one, other = (end[cells.link].astype(np.int64) for end in (network.first, network.second))
-    sums = Sums(cells.link, one, other, cells.day, ticks, EVENNESS * (1 + daily / STEADY))
-    step = float(clock.resolution)
-    laws = Laws(CONTACT[0] / step, CONTACT[1], max(PAUSE[0] / step, 1.0), PAUSE[1])
+    sums = Sums(cells.link, one, other, cells.day, ticks)
+    laws = Laws(
+        SHORTEST / clock.resolution,
+        *(float(setting.mean(x)) for x in ("contact_tail", "pause_tail", "concentration")),
+    )
 
-    slots, most = int(np.diff(first).max()), int(DAY / CONTACT[0])
+    slots, most = int(np.diff(first).max()), int(DAY / SHORTEST)
     by_slot = (np.empty(slots, kind) for kind in (np.int64, np.int64, float, float))
     work = Scratch._make([*by_slot, np.empty(most, np.int64), np.empty(most)])
     state, room = new_state(rng), len(ticks) + int(ticks.sum() / max(2 * laws.shortest, 1))
     while True:
         check_limit("SURROGATE_CONTACTS", room, "drawn contacts")
         out = Spells(np.zeros(network.n_links + 1, np.int64), *np.empty((2, room), np.int64))
-        if draw_bursts(calendar, sums, levels, laws, state.copy(), work, out):
+        if draw_bursts(calendar, sums, factors, laws, state.copy(), work, out):
             break
         room *= 2
     count = out.offsets[-1]
@@ -123,6 +127,5 @@ class UnknownTimes(Stage):
     def notes(self) -> list[str]:
         return [
             "The data has no times of contacts, so timelines were drawn afresh for each "
-            "reconstruction: in bursts like those of public sensor data, and keeping each total. "
-            "Intervals leave out that this place may be more or less bursty."
+            "reconstruction. Each keeps every total, in bursts like those of one public data set."
         ]
