@@ -107,3 +107,16 @@ def test_outbreaks_come_back_in_real_data(real, name, hour, loss):
     sizes = np.concatenate(sizes)
     noise = full.sizes.std() * np.sqrt(2 / 4000)
     assert distance(sizes, full.sizes) < 0.05 + 2 * noise
+
+
+def test_a_recording_of_one_hour_a_day_still_shows_which_ties_last():
+    """Cut by time of day, every link would be one piece, and every copy would go to strangers."""
+    rng = np.random.default_rng(1)
+    rows = [
+        (i, (i + 1) % 30, day * 4320 + tick, day * 4320 + tick + 1)
+        for i in range(30)
+        for day in range(5)
+        for tick in rng.choice(20, 2)
+    ]
+    for seed in range(3):
+        assert em.reconstruct(network_of(rows), unrecorded=0.3, seed=seed).n_links == 30

@@ -212,7 +212,7 @@ def fingerprint(network: ContactNetwork) -> str:
         clock.span,
         clock.period,
     )
-    header += (clock.origin, clock.dated)
+    header += (clock.origin, clock.dated, *[clock.zone] * bool(clock.zone))
     digest = hashlib.sha256(repr((*header, network.n_links, len(clock.starts))).encode())
     for array in (people.group, people.status, clock.starts, clock.ends):
         digest.update(array.data)

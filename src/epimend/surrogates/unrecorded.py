@@ -1,22 +1,23 @@
 """Contact in places that the sensors did not cover: adding it, and losing it on purpose.
 
-A *meeting* is all of one pair's contacts on one day. The user says how much contact time went
-unrecorded, and it is made up with copies of recorded meetings. Who gets a copy follows from leaving
-one meeting out, as in Good and Turing's estimate of unseen species: had that meeting been missed,
-its pair would have shown only the rest of its contact time. So the copy goes to a pair that shows
-about that much. Where nothing else would have shown, it goes to a pair that has no link yet.
+The user says how much contact time went unrecorded, and it is made up with copies of recorded
+*pieces*. A piece is one pair's contacts in the same two hours of every day, as a canteen has them.
+Who gets a copy follows from leaving that piece out, as in Good and Turing's estimate of unseen
+species: had it been missed, its pair would have shown only the rest of its contact time. So the
+copy goes to a pair that shows about that much, or, if there is no rest, to a pair with no link yet.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Floats, Ints, Mask, offsets_of
 from ..base.limits import check_limit
 from ..base.seeds import stream
-from ..base.units import HOUR
+from ..base.units import DAY, HOUR
 from ..network.contacts import ContactNetwork, pair_keys, with_contacts
 from ..network.days import LinkDays, days_of, link_days
 from ..network.observation import while_on_site
@@ -27,6 +28,8 @@ from .shares import Shares, shares_text
 
 _WITHIN, _BETWEEN = 0, 1
 _KIND_TEXT = ("within groups", "between groups")
+# About as long as a midday break.
+_SLOT_SECONDS = 2 * HOUR
 # A copy is this near in time to its original: clear of it, but in the same part of the day.
 _NEAR_SECONDS, _NEAR_TICKS = HOUR, 3
 # Copies that overlap add less than their length. More are made until only this share is lacking.
@@ -88,14 +91,45 @@ class _Ties:
         return np.where(low < high, self.partner[entry], person)
 
 
+class _Pieces(NamedTuple):
+    """Piece ``k`` of some ``link`` is the contacts ``offsets[k]:offsets[k + 1]``.
+
+    Each contact has its ``day``, start and end.
+    """
+
+    link: Ints
+    offsets: Ints
+    day: Ints
+    starts: Ints
+    ends: Ints
+
+
+def _pieces_of(network: ContactNetwork, met: LinkDays, rng: np.random.Generator) -> _Pieces:
+    """Links cut by time of day. If one part would hold most contact, by day, or else by contact."""
+    link, day = (np.repeat(x, np.diff(met.offsets)) for x in (met.link, met.day))
+    slots = met.starts * (network.schedule.resolution / _SLOT_SECONDS) + rng.random()
+    lengths = met.ends - met.starts
+    for part in (slots.astype(np.int64) % int(DAY / _SLOT_SECONDS), day, np.arange(len(day))):
+        if 2 * np.bincount(part, lengths).max() <= lengths.sum():
+            break
+    key = link * (part.max() + 1) + part
+    order = np.argsort(key, kind="stable")
+    offsets = np.append(np.flatnonzero(np.diff(key[order], prepend=-1)), len(key))
+    return _Pieces(
+        link[order[offsets[:-1]]], offsets, *(x[order] for x in (day, met.starts, met.ends))
+    )
+
+
 class _Copier:
-    """Draws copies of one network's meetings."""
+    """Draws copies of one network's pieces."""
 
     def __init__(self, network: ContactNetwork, rng: np.random.Generator) -> None:
         self.network, self.ties, self.total = network, _Ties(network, rng), ticks_by_kind(network)
-        self.met = met = _meetings_of(network)
-        self.ticks, self.kind = met.ticks, kinds_of(network)[met.link]
-        self.rest = network.timelines.weights[met.link] - self.ticks
+        met = _meetings_of(network)
+        self.pieces = pieces = _pieces_of(network, met, rng)
+        self.ticks = np.add.reduceat(pieces.ends - pieces.starts, pieces.offsets[:-1])
+        self.kind = kinds_of(network)[pieces.link]
+        self.rest = network.timelines.weights[pieces.link] - self.ticks
         self.people = np.column_stack([network.first, network.second]).astype(np.int64)
         self.keys = pair_keys(network.first, network.second, len(network.population))
         # Someone who met nobody on a day is taken to have been away.
@@ -103,32 +137,34 @@ class _Copier:
         self.came[self.people[met.link], met.day[:, None]] = True
 
     def copies(self, kind: int, ticks: int, rng: np.random.Generator) -> Ints:
-        """Contacts of so many ticks in all, as four rows: two people, a start and an end."""
-        met, chosen = self.met, rng.permutation(np.flatnonzero(self.kind == kind))
-        chosen = chosen[: np.searchsorted(np.cumsum(self.ticks[chosen]), ticks) + 1]
-        counts = met.offsets[chosen + 1] - met.offsets[chosen]
+        """Contacts of up to so many ticks in all, as four rows: two people, a start and an end."""
+        pieces, chosen = self.pieces, rng.permutation(np.flatnonzero(self.kind == kind))
+        # Those who are away lose some, so twice as much is drawn, and cut to length afterwards.
+        chosen = chosen[: np.searchsorted(np.cumsum(self.ticks[chosen]), 2 * ticks) + 1]
+        counts = pieces.offsets[chosen + 1] - pieces.offsets[chosen]
         copy = np.repeat(np.arange(len(chosen)), counts)
-        contact = (met.offsets[chosen] - offsets_of(counts)[:-1])[copy] + np.arange(len(copy))
-        starts, ends = met.starts[contact], met.ends[contact]
-        lengths = np.diff(np.minimum(offsets_of(ends - starts), ticks))
-        starts = nearby_starts(self.network.schedule, starts, ends, rng.random(len(chosen))[copy])
+        contact = (pieces.offsets[chosen] - offsets_of(counts)[:-1])[copy] + np.arange(len(copy))
         one, other = self._pairs(chosen, kind, rng)[copy].T
+        day, starts, ends = pieces.day[contact], pieces.starts[contact], pieces.ends[contact]
+        lengths = (ends - starts) * (self.came[one, day] & self.came[other, day])
+        lengths = np.diff(np.minimum(offsets_of(lengths), ticks))
+        starts = nearby_starts(self.network.schedule, starts, ends, rng.random(len(chosen))[copy])
         return np.array([one, other, starts, starts + lengths])[:, lengths > 0]
 
     def _pairs(self, chosen: Ints, kind: int, rng: np.random.Generator) -> Ints:
-        """Each copy keeps one of its people, who gets a partner that came that day.
+        """Each copy keeps one of its people, who gets a partner that came on its first day.
 
         If no try finds one, the copy stays with its own pair.
         """
-        pairs, waiting = self.people[self.met.link[chosen]], np.arange(len(chosen))
+        pairs, waiting = self.people[self.pieces.link[chosen]], np.arange(len(chosen))
         for _ in range(_TRIES):
-            side, meeting = rng.integers(2, size=len(waiting)), chosen[waiting]
+            side, piece = rng.integers(2, size=len(waiting)), chosen[waiting]
             kept, partner = pairs[waiting, side], pairs[waiting, 1 - side]
-            rest = self.rest[meeting]
+            rest = self.rest[piece]
             known = rest > 0
             partner[known] = self.ties.as_close_as(kept[known], kind, rest[known], rng)
             partner[~known] = self.ties.friend_of(partner[~known], rng)
-            suits = self.came[partner, self.met.day[meeting]]
+            suits = self.came[partner, self.pieces.day[self.pieces.offsets[piece]]]
             suits[~known] &= self._are_strangers(kept[~known], partner[~known])
             pairs[waiting[suits]] = np.column_stack([kept, partner])[suits]
             waiting = waiting[~suits]
@@ -162,7 +198,7 @@ def with_unrecorded(
     for _ in range(_ROUNDS):
         if np.all(total >= enough):
             break
-        # No meeting is copied twice in a round, and new ties have their own copies in later ones.
+        # No piece is copied twice in a round, and new ties have their own copies in later ones.
         if np.any(np.minimum(total - copier.total, wanted - total) > copier.total / 4):
             copier = _Copier(network, rng)
         lacking = np.minimum(wanted - total, copier.total).astype(np.int64)
@@ -216,7 +252,10 @@ class UnrecordedContact(Stage):
 def losing_meetings(
     network: ContactNetwork, shares: Shares, rng: np.random.Generator
 ) -> ContactNetwork:
-    """``network`` without random meetings, as near to these shares of its time as they come."""
+    """``network`` without random meetings, as near to these shares of its time as they come.
+
+    A meeting is all of one pair's contacts on one day.
+    """
     if not network.n_links:
         return network
     met = _meetings_of(network)
