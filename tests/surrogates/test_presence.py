@@ -88,6 +88,24 @@ def test_nothing_is_filled_in_while_away_and_nothing_observed_changes(
         assert observed(whole) == sample.timelines
 
 
+def test_an_unworn_shift_is_filled_as_a_worn_one():
+    truth = factory()
+    worn = Wear(*(x[np.arange(len(x)) % 5 > 0] for x in list(vars(truth.present).values())[:3]))
+    sample = observed_with(truth, worn)
+    assert unworn_share(sample) == pytest.approx(0.2, abs=0.02)
+    totals = [em.reconstruct(sample, seed=seed).weights.sum() for seed in range(5)]
+    lost = truth.weights.sum() - sample.weights.sum()
+    assert np.mean(totals) - sample.weights.sum() == pytest.approx(lost, rel=0.25)
+
+
+def test_new_days_have_the_same_shifts_and_as_much_contact():
+    sample = factory()
+    whole = em.reconstruct(sample, extend="12d", seed=1)
+    assert whole.present == factory(rota=12).present
+    totals = [em.reconstruct(sample, extend="12d", seed=seed).weights.sum() for seed in range(5)]
+    assert np.mean(totals) / sample.weights.sum() - 1 == pytest.approx(2, rel=0.25)
+
+
 def test_a_rota_that_goes_on_after_the_recording_is_followed():
     sample = factory(rota=8)
     rota = sample.present
