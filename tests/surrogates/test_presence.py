@@ -184,10 +184,20 @@ def test_the_warning_about_brief_stays_names_the_remedies_that_settle_it():
     def doubts(network, **options):
         return " ".join(doubts_about_period(network, extended=True, **options))
 
-    assert all(words in doubts(sample) for words in ("6 people", "--stay", "--present"))
+    assert all(words in doubts(sample) for words in ("6 people", "--stay PAT=", "--present"))
     assert "only briefly" in doubts(sample, places=["NUR"])
     assert not doubts(sample, places=["PAT"])
     assert not doubts(
         replace(sample, present=Wear(np.arange(10, 16), [3 * DAY] * 6, [4 * DAY] * 6))
     )
     assert "occupant but no contacts" in doubts(sample, places=["PAT"], filled=False)
+
+
+def test_a_few_staff_on_one_shift_do_not_reopen_the_question_of_who_is_replaced():
+    rows = [(k, 8 + k, DAY * (k > 3), DAY * (k > 3) + 9) for k in range(8)]
+    rows += [(k, other, 3 * DAY, 3 * DAY + 9) for k in range(3, 8) for other in (8, 9)]
+    sample = network_of(rows, groups=["NUR"] * 8 + ["PAT"] * 8, period="days")
+    sample = replace(sample, schedule=replace(sample.schedule, starts=[0], ends=[3 * DAY + 9]))
+    assert "9 people" in doubts_about_period(sample, extended=True)[0]
+    assert "6 people" in doubts_about_period(sample, extended=True, places=["NUR"])[0]
+    assert not doubts_about_period(sample, extended=True, places=["PAT"])

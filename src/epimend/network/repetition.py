@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
 import numpy as np
 
+from ..base.arrays import Mask
 from ..base.units import DAY
 from .contacts import ContactNetwork
 
@@ -30,20 +29,17 @@ def idle_share(network: ContactNetwork) -> float:
     return float(1 - 1 / np.mean(repeated / np.maximum(recorded, 1)))
 
 
-def visitors(network: ContactNetwork, groups: Collection[str]) -> tuple[int, float]:
-    """How many in these groups were seen only briefly, and their links' share of contact time."""
-    if network.totals and len(network.totals.edges) < 5:  # Too few bins to show a brief stay.
-        return 0, 0.0
+def visitors(network: ContactNetwork) -> Mask:
+    """Who was seen only briefly, with no wear times or times on site to explain it."""
     clock, lines, size = network.schedule, network.timelines, len(network.population)
+    if network.totals and len(network.totals.edges) < 5:  # Too few bins to show a brief stay.
+        return np.zeros(size, bool)
     arrived, left = np.full(size, clock.span), np.zeros(size, np.int64)
     for end in (network.first, network.second):
         np.minimum.at(arrived, end, lines.starts[lines.offsets[:-1]])
         np.maximum.at(left, end, lines.ends[lines.offsets[1:] - 1])
     stay = clock.to_active(left) - clock.to_active(arrived)
     brief = (left > 0) & (stay < _BRIEF * clock.active_offsets[-1])
-    people = network.population
-    brief &= np.array([name in groups for name in people.group_names])[people.group]
-    for times in filter(None, (network.wear, network.present)):  # These explain it.
+    for times in filter(None, (network.wear, network.present)):
         brief[times.person[times.person >= 0]] = False
-    theirs = lines.weights[brief[network.first] | brief[network.second]].sum()
-    return int(brief.sum()), float(theirs / max(lines.weights.sum(), 1))
+    return brief

@@ -98,19 +98,34 @@ def doubts_about_period(
             "regular weekends. If the place closes then, give --period weeks, or --extend auto "
             "with --open-days Mon-Fri."
         )
-    others = set(network.population.group_names) - set(places)
-    count, share = visitors(network, others)
-    if share > _VISITING and count > _VISITING * network.population.present.sum():
-        doubts.append(
-            f"{count} people, with {share:.0%} of all contact time, were seen only briefly. If "
-            "they are visitors or patients who left, the simulation brings them back for ever, "
-            "infected or immune, where new people would come. Give --stay for their group, such "
-            "as PAT=7d, to replace them. If they work shifts, give those with --present. "
-            "--period none follows the recording once. Intervals were too narrow in such data."
-        )
+    doubts += _doubts_about_visitors(network, places)
     if places and not filled and not network.reconstructed:
         doubts += Places(network, places, timed=not network.totals).left_empty()
     return doubts
+
+
+def _doubts_about_visitors(network: ContactNetwork, places: Collection[str]) -> list[str]:
+    """Once some groups have a stay, only a group that comes and goes more than they do is suspect.
+
+    The user has then said who is replaced, and staff seen for a single shift do come back.
+    """
+    people, brief = network.population, visitors(network)
+    rates = people.group_sizes(brief) / np.maximum(people.group_sizes(people.present), 1)
+    replaced = np.array([name in places for name in people.group_names])
+    brief &= (rates > rates[replaced].max(initial=0))[people.group]
+    theirs = network.weights[brief[network.first] | brief[network.second]].sum()
+    share = theirs / network.weights.sum() if theirs else 0.0
+    if share <= _VISITING or brief.sum() <= _VISITING * people.present.sum():
+        return []
+    group = people.group_names[people.group_sizes(brief).argmax()]
+    return [
+        f"{brief.sum()} people, with {share:.0%} of all contact time, were seen only briefly. If "
+        "they are visitors or patients who left, the simulation brings them back for ever, "
+        "infected or immune, where new people would come. To replace them, give their group's "
+        f"length of stay, such as --stay {group}=7d. If they work shifts, give those with "
+        "--present. --period none follows the recording once. Intervals were too narrow in such "
+        "data."
+    ]
 
 
 def self_check_doubts(check: SelfCheck | None) -> list[str]:

@@ -117,9 +117,9 @@ class Places:
                 doubts.append(
                     f"The {count} participants in {self.sample.population.group_names[group]} "
                     f"count as {count} places, but at most {most} of them were there at once. If "
-                    f"they shared {most} places, everyone else has {count / most:.1f} times too "
-                    "much contact with them, and there are as many times too many admissions. To "
-                    "avoid that, give those who followed each other in one place the same id."
+                    f"they shared {most} places, the admissions and everyone else's contact with "
+                    f"them are about {count / most:.2g} times too high. To avoid that, give those "
+                    "who followed each other in one place the same id."
                 )
         return doubts
 
