@@ -5,6 +5,7 @@ Times are in hours from the start of a run, and the network is a week of hours f
 """
 
 from collections import deque
+from datetime import date
 
 import numpy as np
 
@@ -21,6 +22,12 @@ class Twin:
         self.measures, self.rng = measures, np.random.default_rng(seed)
         self.shape = (runs, len(groups))
         self.first_hour = self.rng.integers(WEEK, size=runs)
+        calendar = model.calendar
+        self.closed_days, self.outside_curve = (), ()
+        if calendar:
+            self.closed_days, self.outside_curve = calendar.closed, calendar.outside
+        if model.term:
+            self.first_hour[:] = 24 * date.fromisoformat(model.term[:10]).weekday()
         self.same_group = self.names[:, None] == self.names
         self.onset, self.symptoms, self.recovery = (self.filled(np.inf) for _ in range(3))
         self.isolated_until, self.closed_until = self.filled(0.0), self.filled(0.0)
@@ -230,6 +237,8 @@ class Twin:
         force *= model.beta * there * self.by_group(model.susceptibility, 1)
         outside = self.by_group(model.introductions_by_group, 0) / self.same_group.sum(axis=0)
         outside = outside + model.introductions / size
+        if self.outside_curve:
+            outside = outside * self.outside_curve[int(time // 24)]
         rate = (force + outside) * HOUR * self.vaccine("efficacy", time)
         new = self.chance(-np.expm1(-rate)) & np.isinf(self.onset) & ~self.immune
         if new.any():
@@ -250,9 +259,11 @@ class Twin:
             self.test(time, clock)
             self.react(self.find(time), time, clock)
             there = self.present(time + 0.5, hour)
-            self.presence.append(there)
+            is_open = time // 24 not in self.closed_days
             away = (~there).sum(axis=1)
+            there &= is_open
+            self.presence.append(there)
             self.totals["lost"] += away
-            self.totals["lost_open"] += away * (clock < 120)
+            self.totals["lost_open"] += away * (clock < 120) * is_open
             self.transmit(time + 0.5, clock, there)
         return self.totals | {"cases": np.isfinite(self.onset).sum(axis=1)}

@@ -1,5 +1,7 @@
 """Every measure and every trait of a disease, on the engine and on its plain twin."""
 
+from datetime import date
+
 import numpy as np
 import pytest
 from builders import network_of
@@ -33,10 +35,29 @@ VARIED = em.SEIR(
     susceptibility={"B": 0.5},
     infectiousness={"C": 1.5},
 )
+HOLIDAYS = {
+    "term": (date(2024, 10, 3), date(2024, 10, 17)),
+    "closed": [(date(2024, 10, 7), date(2024, 10, 9)), date(2024, 10, 15)],
+    "duration": None,
+}
+DATED = em.SEIR("0.2/h", **STAGES | HOLIDAYS, first_cases=2)
+SEASON = em.SEIR(
+    "0.15/h",
+    **STAGES | HOLIDAYS,
+    **EARLY,
+    introductions="3/w",
+    outside={"2024-09-30": 5, "2024-10-06": 0, "2024-10-12": 1},
+)
 STAY = em.Isolation(delay="12h", compliance=0.8, duration="4d")
 SWABS = {"sensitivity": 0.8, "sensitivity_presymptomatic": 0.3, "sensitivity_asymptomatic": 0.5}
 CASES = {
     "stages and imports": (RICH, []),
+    "closed days": (DATED, []),
+    "a season": (SEASON, []),
+    "measures across closed days": (
+        SEASON,
+        [STAY, em.Tracing(contact="1.5h", lookback="4d"), em.Telework(days=1, coverage=0.5)],
+    ),
     "variation and immunity": (VARIED, []),
     "vaccine": (
         RICH,

@@ -9,8 +9,12 @@ import numpy as np
 
 from ..base.arrays import Floats, Ints
 from ..base.errors import InputError, check_choice
+from ..base.units import DAY, WEEK
 from ..network.population import Population
+from ..network.schedule import Schedule
+from .calendar import Calendar
 from .distributions import FIXED, parameters
+from .kernels.term import Term
 from .kernels.world import IMMUNE, Disease
 from .models import Model
 
@@ -57,7 +61,21 @@ def _import_rates(people: Population, model: Model) -> Floats:
     return own * people.present
 
 
-def disease_of(people: Population, model: Model, step_seconds: float) -> Disease:
+def term_of(calendar: Calendar | None, clock: Schedule, monday: float, step_seconds: float) -> Term:
+    """``monday`` is when some Monday starts, in seconds on the recording's clock."""
+    calendar = calendar or Calendar(0)
+    first_start, weeks = 0.0, 0
+    if calendar.first_day:
+        first_start = (monday + calendar.date(0).weekday() * DAY - clock.origin) % WEEK
+        weeks = max(int((clock.period or 0) // WEEK), 1)
+    closed = np.isin(np.arange(calendar.days if calendar.closed else 0), calendar.closed)
+    changes = np.append(np.flatnonzero(np.diff(closed)) + 1.0, len(closed))
+    next_change = changes[np.searchsorted(changes, np.arange(len(closed)), "right")]
+    outside = np.array(calendar.outside, float)
+    return Term(DAY / step_seconds, first_start / step_seconds, weeks, closed, next_change, outside)
+
+
+def disease_of(people: Population, model: Model, step_seconds: float, term: Term) -> Disease:
     stages = np.array([[FIXED, length, 1] for length in (0, 0, math.inf, math.inf)])
     if model.reinfects:
         stages[IMMUNE, 1] = 0
@@ -89,4 +107,5 @@ def disease_of(people: Population, model: Model, step_seconds: float) -> Disease
         asymptomatic=asymptomatic_by_person(people, model),
         asymptomatic_infectiousness=model.asymptomatic_infectiousness,
         imports=imports if imports[-1] > 0 else np.zeros(0),
+        term=term,
     )

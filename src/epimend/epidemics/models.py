@@ -3,12 +3,22 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
-from ..base.errors import InputError, check_count, check_number, check_range, check_share
-from ..base.units import Duration, Rate, format_duration, parse_duration, parse_rate
+from ..base.calls import FileName
+from ..base.errors import (
+    InputError,
+    check_choice,
+    check_count,
+    check_number,
+    check_range,
+    check_share,
+)
+from ..base.units import DAY, Duration, Rate, format_duration, parse_duration, parse_rate
+from .calendar import Calendar, Curve, Dates, calendar_from
 from .distributions import Distribution, as_distribution
 
 BY_GROUP = (
@@ -46,6 +56,13 @@ class Model:
         first_group: The group that first cases are drawn from.
         first_ids: The first cases themselves.
         duration: When each run is stopped.
+        term: In place of ``duration``: the first and last day, as ``"2024-10-01:2025-02-28"``.
+        closed: Days of the term without contacts, as ``"2024-12-27:2025-01-07,2025-01-12"``.
+        outside: A file or frame of dates and numbers, or a mapping, whose shape the
+            introductions follow. ``introductions`` is then their mean rate.
+        outside_columns, date_order: As for the files of ``read_contacts``.
+        draws: Joint draws of ``"r0"`` and ``"introductions"`` (per second), as a fit gives them.
+            Their doubt is carried into the intervals.
     """
 
     stages: ClassVar[tuple[str, ...]] = ()
@@ -75,6 +92,12 @@ class Model:
     introductions_by_group: Mapping[str, float]
     preset: str | None
     from_preset: tuple[str, ...]
+    calendar: Calendar | None
+    outside: FileName | None
+    outside_columns: Any
+    date_order: str | None
+    draws: Mapping[str, tuple[float, ...]]
+    first_cases_given: bool
 
     def __init__(
         self,
@@ -101,6 +124,12 @@ class Model:
         asymptomatic_by_group: Mapping[str, float] | None = None,
         immune_by_group: Mapping[str, float] | None = None,
         introductions_by_group: Mapping[str, Rate] | None = None,
+        term: Dates | None = None,
+        closed: Dates = (),
+        outside: Curve | None = None,
+        outside_columns: str | Sequence[str] | Mapping[str, str | int] | None = None,
+        date_order: str | None = None,
+        draws: Mapping[str, Sequence[float]] | None = None,
     ) -> None:
         if (beta is None) == (r0 is None):
             raise InputError("give either --beta (such as 0.0004/s) or --r0 (such as 2.5)")
@@ -119,13 +148,18 @@ class Model:
             raise InputError(
                 "presymptomatic_infectiousness applies only with presymptomatic_period"
             )
-        outside = introductions is not None or bool(introductions_by_group)
-        if outside and duration is None:
+        length = None if duration is None else parse_duration(duration, "the duration")
+        calendar = calendar_from(term, closed, outside, length, outside_columns, date_order)
+        if calendar and calendar.first_day:
+            length = calendar.days * DAY
+        imports = introductions is not None or bool(introductions_by_group)
+        if imports and length is None:
             raise InputError(
-                "--introductions needs --duration: the length of the term, such as 90d"
+                "--introductions needs --duration, such as 90d, or the dates of a --term"
             )
+        first_cases_given = bool(ids) or first_group is not None or bool(first_cases)
         if first_cases is None:
-            first_cases = int(not outside or first_group is not None)
+            first_cases = int(not imports or first_group is not None)
         early = presymptomatic_period
         doubt = check_range(r0, "r0")
         self.__dict__.update(
@@ -143,10 +177,16 @@ class Model:
             asymptomatic_infectiousness=check_number(
                 asymptomatic_infectiousness, "asymptomatic infectiousness"
             ),
-            first_cases=len(ids) or check_count(first_cases, "first cases", int(not outside)),
+            first_cases=len(ids) or check_count(first_cases, "first cases", int(not imports)),
             first_group=None if first_group is None else str(first_group),
             first_ids=ids,
-            duration=None if duration is None else parse_duration(duration, "the duration"),
+            first_cases_given=first_cases_given,
+            duration=length,
+            calendar=calendar,
+            outside=FileName.of(outside) if isinstance(outside, str | os.PathLike) else None,
+            outside_columns=outside_columns,
+            date_order=date_order,
+            draws=_draws(draws, by_r0=r0 is not None and len(doubt) == 1, imports=imports),
             presymptomatic_period=None
             if early is None
             else as_distribution(early, "the presymptomatic period"),
@@ -192,6 +232,18 @@ class Model:
         """The recovery rate per second: one over the mean infectious period."""
         stage = self.infectious_period
         return 1 / stage.mean if stage and stage.mean else 0.0
+
+    @property
+    def term(self) -> str | None:
+        """Its first and last day, if it has dates."""
+        calendar = self.calendar
+        if calendar is None or calendar.first_day is None:
+            return None
+        return f"{calendar.name(0)}:{calendar.name(calendar.days - 1)}"
+
+    @property
+    def closed(self) -> tuple[str, ...]:
+        return tuple(self.calendar.closed_spans()) if self.calendar else ()
 
     @property
     def from_outside(self) -> bool:
@@ -289,6 +341,29 @@ def _factors(
     return {str(g): check(x, f"{what} of {g}") for g, x in (by_group or {}).items()}
 
 
+def _draws(
+    draws: Mapping[str, Sequence[float]] | None, *, by_r0: bool, imports: bool
+) -> dict[str, tuple[float, ...]]:
+    if not draws:
+        return {}
+    if not isinstance(draws, Mapping) or not all(
+        isinstance(x, Iterable) and not isinstance(x, str) for x in draws.values()
+    ):
+        raise InputError("draws must give a list of numbers for r0, introductions or both")
+    checked = {
+        check_choice(name, ("r0", "introductions"), "quantity in draws"): tuple(
+            check_number(x, f"a draw of {name}", zero=False) for x in values
+        )
+        for name, values in draws.items()
+    }
+    if len({len(x) for x in checked.values()}) > 1 or not all(checked.values()):
+        raise InputError("draws are joint, so each quantity needs the same number of them")
+    for name, stated in (("r0", by_r0), ("introductions", imports)):
+        if name in checked and not stated:
+            raise InputError(f"draws of {name} need one value of {name} as their middle")
+    return checked
+
+
 def check_model(model: object) -> Model:
     """Return ``model`` if it is one of the five."""
     if not isinstance(model, SI | SIR | SIS | SEIR | SIRS):
@@ -326,4 +401,5 @@ def model_parameters(model: Model) -> dict[str, Any]:
     """The model for a saved result, in seconds."""
     values = {field.name: getattr(model, field.name) for field in fields(model)}
     plain = {k: vars(v) if isinstance(v, Distribution) else v for k, v in values.items()}
-    return {"name": model.name.lower(), "mu": model.mu, **plain, "first_ids": [*model.first_ids]}
+    dates = {"term": model.term, "closed": model.closed, "first_ids": [*model.first_ids]}
+    return {"name": model.name.lower(), "mu": model.mu, **plain, **dates}

@@ -13,7 +13,7 @@ from ..base.arrays import Floats, Ints, joined
 from ..base.limits import check_limit
 from ..base.stopping import current_flag, stop_if_asked
 from ..base.units import WEEK
-from .disease import disease_of, first_case_candidates
+from .disease import disease_of, first_case_candidates, term_of
 from .engines import Arena
 from .kernels import cases
 from .measures import Measure
@@ -52,6 +52,7 @@ class Infections(NamedTuple):
     runs: Ints
     people: Ints
     seconds: Floats
+    symptom_seconds: Floats
 
 
 class Outbreaks(NamedTuple):
@@ -143,9 +144,10 @@ def _engine(
         from .kernels.general import run_general
         from .kernels.world import new_world
 
-        disease = disease_of(people, model, pieces.step_seconds)
+        term = term_of(model.calendar, arena.network.schedule, monday, pieces.step_seconds)
+        disease = disease_of(people, model, pieces.step_seconds, term)
         measures = (
-            measures_of(arena.network, interventions, pieces.step_seconds, monday)
+            measures_of(arena.network, interventions, pieces.step_seconds, monday, term)
             if interventions
             else None
         )
@@ -237,9 +239,10 @@ def largest_small(large: float, people: int) -> int:
 
 def _infections(log: cases.Log, runs: range, counts: Ints, step_seconds: float) -> Infections:
     total = log.offsets[len(runs)]
-    starts = log.tallies[: len(runs), cases.START]
+    starts = np.repeat(log.tallies[: len(runs), cases.START], counts)
     return Infections(
         np.repeat(np.asarray(runs), counts),
         log.people[:total].copy(),
-        (log.times[:total] - np.repeat(starts, counts)[:, None]) * step_seconds,
+        (log.times[:total] - starts[:, None]) * step_seconds,
+        (log.symptoms[:total] - starts) * step_seconds,
     )

@@ -16,6 +16,7 @@ from ..network.population import Population
 from . import measures as kinds
 from .disease import group_index
 from .kernels import world
+from .kernels.term import Term
 from .kernels.world import RULE, UNTIL_RECOVERY, Measures
 from .measures import Measure
 
@@ -140,7 +141,11 @@ def _rule(network: ContactNetwork, plan: Measure, is_open: Mask) -> _Rule:
 
 
 def measures_of(
-    network: ContactNetwork, plans: Sequence[Measure], step_seconds: float, monday: float = 0.0
+    network: ContactNetwork,
+    plans: Sequence[Measure],
+    step_seconds: float,
+    monday: float,
+    term: Term,
 ) -> Measures:
     """``monday`` is when some Monday starts, in seconds on the recording's clock."""
     people, monday = network.population, (monday - network.schedule.origin) % WEEK - WEEK
@@ -179,4 +184,5 @@ def measures_of(
         monday=monday / step_seconds,
         open_before=np.append(0.0, np.cumsum(is_open)),
         certain=not (sent_back | (kind == world.GROUP_TESTING)).any(),
+        term=term,
     )

@@ -13,7 +13,7 @@ from ..base.errors import InputError, ReconstructionError, check_share
 from ..base.limits import check_size
 from ..base.seeds import derive_seed, stream
 from ..base.units import DAY, format_duration
-from ..epidemics.disease import disease_of, first_case_candidates
+from ..epidemics.disease import disease_of, first_case_candidates, term_of
 from ..epidemics.endemic import Level, run_endemic
 from ..epidemics.engines import Arena, choose_engine
 from ..epidemics.measures import Measure
@@ -121,9 +121,10 @@ def plan_experiment(
     elif model.duration is None and model.reinfects and (scenarios or not is_endemic(model)):
         model = changed(model, duration=_DEFAULT_DURATION)
     first_case_candidates(network.population, model)
-    disease_of(network.population, model, 1.0)
+    term = term_of(model.calendar, clock, 0.0, 1.0)
+    disease_of(network.population, model, 1.0, term)
     for measures in scenarios:
-        measures_of(network, measures, 1.0)
+        measures_of(network, measures, 1.0, 0.0, term)
     check_horizon(model, clock.period, measures=bool(scenarios))
     if is_endemic(model) and detail.transmissions:
         raise InputError("to list SIS transmissions, give a --duration to follow each run for")

@@ -8,10 +8,8 @@ import numpy as np
 
 from ...base.accelerate import inline
 from .cases import LOST, LOST_OPEN
+from .term import NUDGE, closed_at
 from .world import ABSENCES, FULL, ROTA, Measures, Run, World, in_force, next_switch
-
-# More than the rounding error in a time, in days, so that the start of a day lies within it.
-_NUDGE = 1e-9
 
 
 @inline
@@ -36,7 +34,7 @@ def off_by_rota(
         if pattern:
             change = min(change, next_switch(rule, run, time))
             if in_force(rule, run, time):
-                day = math.floor((time - measures.monday) / measures.day + _NUDGE)
+                day = math.floor((time - measures.monday) / measures.day + NUDGE)
                 off |= bool(pattern >> day % rule["count"] & 1)
                 change = min(change, measures.monday + (day + 1) * measures.day)
     return off, change
@@ -49,9 +47,11 @@ def count_absence(
     """Add the time in which a rota does, or does not, keep them ``off`` to the time lost."""
     while since < until:
         away, change = off_by_rota(measures, world, run, person, since)
-        change = min(change, until)
+        closed, reopens = closed_at(measures.term, run.start, since)
+        change = min(change, reopens, until)
         if away == off:
             world.tallies[LOST] += change - since
+        if away == off and not closed:
             world.tallies[LOST_OPEN] += _open_time(measures, change) - _open_time(measures, since)
         since = change
 
@@ -81,6 +81,8 @@ def was_away(
 ) -> tuple[bool, float]:
     """For a time in the past: whether they were away, and when that next changed."""
     away, change = off_by_rota(measures, world, run, person, time)
+    closed, reopens = closed_at(measures.term, run.start, time)
+    away, change = away or closed, min(change, reopens)
     entry = world.person[person]["absence"]
     while entry and world.absences[entry - 1]["until"] > time:
         absence = world.absences[entry - 1]

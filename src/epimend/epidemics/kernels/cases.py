@@ -24,13 +24,15 @@ class Log(NamedTuple):
 
     ``people`` holds WHO and BY; ``times`` holds INFECTED, ONSET and RECOVERED. ``tallies`` has
     each run's START, the cases IMPORTED, the person-steps LOST to measures (and LOST_OPEN on open
-    days), its TESTS, and the time and the number of cases when one was first found, or 0.
+    days), its TESTS, and the time and the number of cases when one was first found, or 0. The
+    general engine also notes when each case's ``symptoms`` start, which is never for a silent one.
     """
 
     offsets: Ints
     people: Ints
     times: Floats
     tallies: Floats
+    symptoms: Floats
 
 
 def new_log(runs: int, capacity: int) -> Log:
@@ -39,6 +41,7 @@ def new_log(runs: int, capacity: int) -> Log:
         np.empty((capacity, 2), np.int32),
         np.empty((capacity, 3)),
         np.zeros((runs, TALLIES)),
+        np.full(capacity, np.nan),
     )
 
 

@@ -31,6 +31,7 @@ from .protection import deal_lots, vaccine_factors
 from .queue import pop
 from .reacting import react, swab_group, trace_contacts
 from .spreading import draw_attempts, draw_course, immune_before, offer
+from .term import after_outside_wait, start_of_run
 from .world import (
     ABSENCES,
     ATTEMPT,
@@ -64,7 +65,8 @@ from .world import (
 def _plan_import(disease: Disease, world: World, run: Run, now: float) -> None:
     """Queue the outside world's next attempt. These have a random stream of their own."""
     rates = disease.imports
-    time = now + exponential(world.outside) / rates[-1] if len(rates) else math.inf
+    wait = exponential(world.outside) / rates[-1] if len(rates) else math.inf
+    time = after_outside_wait(disease.term, run.start, now, wait)
     if time < run.end:
         place, low, left = uniform(world.outside) * rates[-1], 0, len(rates) - 1
         while left:
@@ -212,6 +214,9 @@ def _one_run(
                 case["onset"],
                 case["recovered"],
             )
+            log.symptoms[counts[FIRST_CASE] + number] = (
+                math.inf if case["silent"] else case["symptoms"]
+            )
             world.deadline[np.uint64(person)] = math.inf if disease.reinfects else -1.0
             last = max(last, case["recovered"])
             if measures is not None and len(measures.rules):
@@ -270,7 +275,7 @@ def run_general(
     counts, shared = world.counts, world.outside
     for number in range(len(log.tallies)):
         shared[0] = run_key = substream(key, first_run + number)
-        start = uniform(shared) * people.start_range
+        start = start_of_run(disease.term, uniform(shared), people.start_range)
         run = Run(run_key, start, start + disease.horizon)
         counts[ABSENCES], counts[NEXT_CASE], counts[FIRST_CASE] = 0, 0, log.offsets[number]
         world.tallies[START] = start

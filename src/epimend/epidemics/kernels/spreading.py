@@ -17,6 +17,7 @@ from .attempts import BATCH, FAR, cover_of, locate, wrapped
 from .natural_history import gamma, stage_length
 from .pieces import Pieces, partner_of, step_of
 from .protection import let_through, vaccine_factors
+from .term import closed_at
 from .world import (
     ATTEMPT,
     IMMUNE,
@@ -108,7 +109,7 @@ def offer(
     plain = disease.alike and case["early"] == case["late"]
     if measures is not None:
         plain &= measures.first[ROTA + 1] == 0
-    if not (plain and time >= free):
+    if not (plain and time >= free) or closed_at(disease.term, run.start, time)[0]:
         state = world.aside
         state[0] = substream(
             np.uint64(case["key"]) ^ np.float64(abs(time)).view(np.uint64), int(np.int64(piece))
@@ -119,6 +120,8 @@ def offer(
                 early = time < case["symptoms"]
                 chance = own * (case["early"] if early else case["late"])
                 change = case["symptoms"] if early else math.inf
+                closed, reopens = closed_at(disease.term, run.start, time)
+                chance, change = chance * (not closed), min(change, reopens)
                 if measures is not None:
                     passed, switch = let_through(
                         measures, world, run, case["person"], partner, time

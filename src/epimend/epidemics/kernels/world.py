@@ -13,6 +13,7 @@ from ...base.arrays import Floats, Ints
 from ...base.draws import substream
 from .attempts import Noted, new_noted
 from .queue import Queue, new_queue, push, room
+from .term import Term
 
 Records = NDArray[Any]
 
@@ -63,6 +64,7 @@ class Disease(NamedTuple):
     asymptomatic: Floats
     asymptomatic_infectiousness: float
     imports: Floats
+    term: Term
 
 
 def _record(floats: str, whole: str = "") -> np.dtype[Any]:
@@ -103,6 +105,7 @@ class Measures(NamedTuple):
     monday: float
     open_before: Floats
     certain: bool
+    term: Term
 
 
 class Run(NamedTuple):

@@ -1,0 +1,207 @@
+"""A term's dates, its closed days, and how introductions from outside vary over it."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from ..base.arrays import Floats, Ints
+from ..base.errors import InputError
+from ..base.limits import check_limit
+from ..base.units import DAY
+
+# A date, "FIRST:LAST", or a list of either.
+Dates = str | date | Sequence[str | date | Sequence[str | date]]
+# A file or a frame with a date and a number in each row, or those rows as a mapping.
+Curve = str | os.PathLike[str] | Mapping[Any, float]
+
+_BETWEEN_ENDS = re.compile(r"\s*(?::|\.\.|\sto\s)\s*")
+# Commas separate dates, except the one in "March 4, 2024".
+_BETWEEN_DATES = re.compile(r";|,(?!\s*\d{4}\s*(?:$|[:,;]|\.\.|to\s))")
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Days are numbered from 0, which is ``first_day`` (as 2024-10-01) if the term has dates.
+
+    ``outside`` has each day's rate of introductions over the mean rate, and is empty if that is
+    steady. ``inputs`` maps the name of the outside curve's file to its SHA-256.
+    """
+
+    days: int
+    first_day: str | None = None
+    closed: tuple[int, ...] = ()
+    outside: tuple[float, ...] = ()
+    inputs: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def date(self, day: float) -> date:
+        return date.fromisoformat(self.first_day or "") + timedelta(days=math.floor(day))
+
+    def day(self, when: date) -> int:
+        return (when - self.date(0)).days
+
+    def name(self, day: int) -> str:
+        """A day for people to read: its date, or else its number."""
+        return self.date(day).isoformat() if self.first_day else f"day {day}"
+
+    def span_text(self) -> str:
+        return f"{self.name(0)} to {self.name(self.days - 1)}"
+
+    def closed_spans(self) -> list[str]:
+        """Runs of closed days, as ``--closed`` takes them."""
+        days = np.array(self.closed, np.int64)
+        runs = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1) if len(days) else []
+        return [":".join(dict.fromkeys(self.name(int(x[k])) for k in (0, -1))) for x in runs]
+
+
+def read_days(texts: Sequence[Any], what: str, date_order: str | None = None) -> list[date]:
+    """Dates in any spelling that a file may have."""
+    if all(isinstance(x, date) for x in texts):
+        return [x.date() if isinstance(x, datetime) else x for x in texts]
+    from ..io.side.dates import read_dates
+
+    return read_dates([x if isinstance(x, date) else str(x) for x in texts], what, date_order)
+
+
+def _ends(span: Any) -> list[Any]:
+    if isinstance(span, str):
+        return _BETWEEN_ENDS.split(span.strip())
+    return list(span) if isinstance(span, list | tuple) else [span]
+
+
+def _closed_spans(closed: Dates) -> list[list[Any]]:
+    """The first and last day of each."""
+    listed: Sequence[Any] = closed if isinstance(closed, list | tuple) else [closed]
+    spans = [
+        _ends(span)
+        for item in listed
+        for span in (_BETWEEN_DATES.split(item) if isinstance(item, str) else [item])
+    ]
+    if any(len(span) not in (1, 2) for span in spans):
+        raise InputError(
+            f"cannot read --closed {closed!r}; write it like 2024-12-27:2025-01-07,2025-01-12"
+        )
+    return [[span[0], span[-1]] for span in spans]
+
+
+def _dated(term: Dates, closed: Dates, date_order: str | None) -> Calendar:
+    ends = _ends(term)
+    if len(ends) != 2:
+        raise InputError(
+            f"--term takes its first and last day, such as 2024-10-01:2025-02-28, not {term!r}"
+        )
+    # Read together, so that one date such as 28/02/2025 settles the order of day and month in all.
+    texts = [*ends, *(end for span in _closed_spans(closed) for end in span)]
+    first, last, *others = read_days(texts, "--term" + " or --closed" * bool(closed), date_order)
+    if last < first:
+        raise InputError(f"--term ends on {last}, before it starts on {first}")
+    check_limit("DAYS", (last - first).days + 1, "--term, in days")
+    days: set[int] = set()
+    for since, until in zip(others[::2], others[1::2], strict=True):
+        if until < since:
+            raise InputError(f"--closed has days that end on {until}, before they start on {since}")
+        if until < first or since > last:
+            span = str(since) + f" to {until}" * (until != since)
+            raise InputError(f"--closed has {span}, which is outside the term, {first} to {last}")
+        days.update(range((max(since, first) - first).days, (min(until, last) - first).days + 1))
+    if len(days) > (last - first).days:
+        raise InputError("--closed covers the whole term, so nobody would ever meet")
+    return Calendar((last - first).days + 1, first.isoformat(), tuple(sorted(days)))
+
+
+def days_in(calendar: Calendar, days: Ints, dated: bool, name: str) -> Ints:
+    """A side table's dates (as ordinals) or day numbers, as days of the term."""
+    if not dated:
+        return days
+    if calendar.first_day is None:
+        raise InputError(
+            f"{name} has dates, so give --term FIRST:LAST in place of --duration; or number its "
+            "days from 0"
+        )
+    return days - calendar.date(0).toordinal()
+
+
+def _by_day(calendar: Calendar, days: Ints, values: Floats, name: str) -> Floats:
+    """Each row holds until the next, and the last for as long as is usual between rows."""
+    last_day = days[-1] + int(np.ceil(np.median(np.diff(days)))) - 1 if len(days) > 1 else days[0]
+    if len(days) > 1 and 28 <= np.diff(days).min() <= np.diff(days).max() <= 31:  # Months.
+        last_day = days[-1] + 30
+    if days[0] > 0 or last_day < calendar.days - 1:
+        raise InputError(
+            f"the outside curve in {name} covers {calendar.name(int(days[0]))} to "
+            f"{calendar.name(int(last_day))}, and so misses part of the term, "
+            f"{calendar.span_text()}; add rows, or shorten the term"
+        )
+    daily = values[np.searchsorted(days, np.arange(calendar.days), "right") - 1].astype(float)
+    if not daily.any():
+        raise InputError(f"the outside curve in {name} is zero for the whole term")
+    return daily
+
+
+def _with_outside(
+    calendar: Calendar, duration: float, outside: Curve, columns: Any, date_order: str | None
+) -> Calendar:
+    import polars as pl
+
+    from ..io.side.outside import read_outside
+
+    source: Any = outside
+    if isinstance(outside, Mapping):
+        rows = {"date": [str(x) for x in outside], "cases": [str(x) for x in outside.values()]}
+        source = pl.DataFrame(rows)
+    curve = read_outside(source, columns=columns, date_order=date_order)
+    days = days_in(calendar, curve.days, curve.dated, curve.name)
+    daily = _by_day(calendar, days, curve.values, curve.name)
+    # The last day of a --duration can be a short one.
+    lengths = np.minimum(duration / DAY - np.arange(calendar.days), 1)
+    return Calendar(
+        calendar.days,
+        calendar.first_day,
+        calendar.closed,
+        tuple((daily / np.average(daily, weights=lengths)).tolist()),
+        {curve.name: curve.sha256} if isinstance(outside, str | os.PathLike) else {},
+        tuple(curve.notes),
+    )
+
+
+def calendar_from(
+    term: Dates | None,
+    closed: Dates,
+    outside: Curve | None,
+    duration: float | None,
+    outside_columns: Any = None,
+    date_order: str | None = None,
+) -> Calendar | None:
+    """From the keywords of a model. None if they ask for no calendar."""
+    if term is not None and duration is not None:
+        raise InputError("--term and --duration both say how long a run lasts; give only one")
+    if term is None and closed:
+        raise InputError("--closed needs --term: its first and last day, as 2024-10-01:2025-02-28")
+    if term is None and outside is None:
+        return None
+    if term is not None:
+        calendar = _dated(term, closed, date_order)
+    elif duration is None:
+        raise InputError("--outside needs --term: its first and last day, as 2024-10-01:2025-02-28")
+    else:
+        check_limit("DAYS", duration / DAY, "--duration, in days")
+        calendar = Calendar(math.ceil(duration / DAY))
+    if outside is None:
+        return calendar
+    length = duration or calendar.days * DAY
+    return _with_outside(calendar, length, outside, outside_columns, date_order)
+
+
+def outside_rows(calendar: Calendar) -> dict[str, float]:
+    """The outside curve as a mapping that gives the same curve again."""
+    rates = np.array(calendar.outside)
+    kept = {0, *(np.flatnonzero(np.diff(rates)) + 1).tolist(), calendar.days - 1}
+    return {calendar.name(k).removeprefix("day "): float(rates[k]) for k in sorted(kept)}

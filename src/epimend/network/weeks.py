@@ -1,0 +1,95 @@
+"""Repeat a recording week by week, with no contacts on the days when the place is closed."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import cycle
+
+import numpy as np
+
+from ..base.arrays import Ints, offsets_of
+from ..base.units import WEEK
+from .contacts import ContactNetwork
+from .days import days_of
+from .timelines import Timelines
+
+CLOSED = -1
+
+
+def _sources(busy: Ints, recorded: int, first_weekday: int, open_days: tuple[int, ...]) -> Ints:
+    """The recorded day that each day of some whole weeks repeats.
+
+    An open day repeats a ``busy`` day of its own weekday. If there is none, the busy days take
+    turns, over as many weeks as it takes for each to come equally often.
+    """
+    weekdays = (first_weekday + busy) % 7
+    unrecorded = len(set(open_days) - set(weekdays.tolist()))
+    weeks = math.ceil(recorded / 7)
+    if weeks == 1:
+        weeks = len(busy) // math.gcd(len(busy), unrecorded)
+    in_turn = cycle(busy.tolist())
+    sources = np.full(7 * weeks, CLOSED)
+    sources[busy] = busy
+    for day in range(recorded, 7 * weeks):
+        weekday = (first_weekday + day) % 7
+        alike = busy[weekdays == weekday]
+        if weekday in open_days:
+            sources[day] = alike[-1] if len(alike) else next(in_turn)
+    return sources
+
+
+def _by_day(lines: Timelines, edges: Ints) -> tuple[Ints, Ints, Timelines]:
+    """Timelines cut where days end: each part's row, its day, and the parts."""
+    first = np.searchsorted(edges, lines.starts, "right") - 1
+    touched = np.searchsorted(edges, lines.ends) - first
+    spell = np.repeat(np.arange(len(first)), touched)
+    day = first[spell] + np.arange(len(spell)) - offsets_of(touched)[spell]
+    row = lines.owners[spell]
+    opens = np.flatnonzero(np.diff(row * len(edges) + day, prepend=-1))
+    starts = np.maximum(lines.starts[spell], edges[day])
+    ends = np.minimum(lines.ends[spell], edges[day + 1])
+    return row[opens], day[opens], Timelines(np.append(opens, len(row)), starts, ends)
+
+
+def _repeated(lines: Timelines, edges: Ints, sources: Ints) -> Timelines:
+    """Each day gets what the timelines have on its source day."""
+    row, day, parts = _by_day(lines, edges)
+    copies = [np.flatnonzero(day == source) for source in sources]
+    part = np.concatenate(copies)
+    target = np.repeat(np.arange(len(sources)), [len(x) for x in copies])
+    order = np.argsort(row[part], kind="stable")
+    part, target = part[order], target[order]
+    copied = parts.take(part)
+    shift = np.repeat(edges[target] - edges[day[part]], copied.counts)
+    offsets = copied.offsets[np.searchsorted(row[part], np.arange(len(lines) + 1))]
+    return Timelines(offsets, copied.starts + shift, copied.ends + shift)
+
+
+def in_weeks(network: ContactNetwork, open_days: tuple[int, ...]) -> ContactNetwork:
+    """For simulating: the recorded days as they are, then their repeats on each open day.
+
+    ``open_days`` are weekdays, numbered as in ``network.days``.
+    """
+    clock, lines = network.schedule, network.timelines
+    if not network.n_links:
+        return replace(network, schedule=replace(clock, period=WEEK * math.ceil(_weeks(network))))
+    days = days_of(network)
+    recorded = days.count(clock.span)
+    # Simulated days all last 24 hours, whatever the clocks do.
+    edges = np.floor(days.start + days.length * np.arange(7 * (recorded + 7) + 1) + 0.5)
+    edges = edges.astype(np.int64)
+    busy = np.unique(_by_day(lines, edges)[1])
+    sources = _sources(busy, recorded, days.weekday, open_days)
+    period = len(sources) // 7 * WEEK
+    if np.all(sources[recorded:] == CLOSED):
+        return replace(network, schedule=replace(clock, period=period))
+    windows = Timelines(np.array([0, len(clock.starts)]), clock.starts, clock.ends)
+    windows, lines = _repeated(windows, edges, sources), _repeated(lines, edges, sources)
+    span = int(max(clock.span, lines.ends.max(), windows.ends.max(initial=0)))
+    schedule = replace(clock, span=span, starts=windows.starts, ends=windows.ends, period=period)
+    return replace(network, schedule=schedule, timelines=lines, wear=None)
+
+
+def _weeks(network: ContactNetwork) -> float:
+    return network.schedule.span_seconds / WEEK
