@@ -2,6 +2,7 @@ import pytest
 from builders import small_school
 
 import epimend as em
+from epimend.network.observation import unworn_share
 
 pytestmark = pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")
 MODEL = em.SIR(4e-4, 4e-6)
@@ -18,10 +19,11 @@ def test_steps_go_from_the_sample_to_the_population(tmp_path):
     assert names == ["As recorded", "Unworn time", "Missing people", "New days"]
     assert (sizes[0], sizes[-1]) == (found.sample.mean_size, found.population.mean_size)
     assert sizes[0] < sizes[1] < sizes[2]
-    assert (found.self_check.reconstructed.unworn, found.self_check.reconstructed.keep_days) > (
-        0,
-        0,
-    )
+    # The self-check makes each of the study's gaps again, and mends most of what they cost.
+    bare, mended = found.self_check.uncorrected, found.self_check.reconstructed
+    assert (mended.drop, mended.keep_days) == (0.3, 1)
+    assert mended.unworn == round(unworn_share(sample), 2)
+    assert mended.error < bare.error / 3
     assert tmp_path / "steps.png" in em.save_result(found, tmp_path)
     assert em.load_result(tmp_path).to_dict() == found.to_dict()
 

@@ -13,6 +13,7 @@ import epimend as em
 from epimend.network.days import days_with_contact
 from epimend.network.observation import observed_with
 from epimend.network.wear import SYSTEM, Wear
+from epimend.network.zones import Zone
 from epimend.surrogates.losing_time import between, switched_off_outside
 
 pytestmark = pytest.mark.filterwarnings("ignore::epimend.EpimendWarning", "error::RuntimeWarning")
@@ -156,3 +157,16 @@ def test_files_keep_wear_times_and_which_contacts_are_surrogates(tmp_path, suffi
 def test_bad_settings_are_refused(options, message):
     with pytest.raises(em.InputError, match=message):
         em.reconstruct(small_school(), **options)
+
+
+def test_new_days_follow_a_change_of_the_local_clock():
+    frame = em.to_frame(small_school()).select("i", "j", "start", "end")
+    monday = 1711324800  # 25 March 2024, when Paris was an hour ahead until that Sunday.
+    stamps = (pl.col("start", "end") + monday - 3600).cast(pl.Int64)
+    school = em.read_contacts(frame.with_columns(stamps))
+    school = replace(school, schedule=replace(school.schedule, zone=Zone("Europe/Paris")))
+    whole = em.reconstruct(school, extend="12d", open_days="Mon-Fri", seed=1)
+    local = whole.schedule.local_at(whole.timelines.starts) - monday
+    hours = local[local > 7 * 86400] % 86400 / 3600
+    assert 8 <= hours.min() < 8.2
+    assert 16.8 < hours.max() < 17

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 import epimend as em
 from epimend.inference.trials import distance
 from epimend.network.contacts import hiding, pair_keys, sum_by_person
-from epimend.network.days import link_days
+from epimend.network.days import daily_degrees, link_days
 from epimend.network.observation import parts_of
-from epimend.network.totals import Totals
+from epimend.network.totals import Reports, Totals
 from epimend.network.wear import Wear
 from epimend.surrogates import priors
 from epimend.surrogates.untimed import diaries
@@ -67,6 +67,30 @@ def test_contact_comes_in_bursts_on_few_days():
     assert 3 < days < 10
     gaps = em.intercontact_durations(drawn, within_windows=True)
     assert np.median(gaps) < gaps.mean() / 5
+
+
+def test_the_drawn_contacts_have_the_settings_parameters():
+    """With no absence, a pair's shares of its contacts are Dirichlet-multinomial."""
+    values = {"absence": [1, 0, 0, 0, 0], "daily_variance": 1e-6, "day_sd": 0, "concentration": 0.5}
+    setting = priors.Priors({"": priors.PUBLIC.estimates["sfhh"] | values | {"contact_tail": 50}})
+    frame = pl.DataFrame({"i": range(0, 2000, 2), "j": range(1, 2000, 2), "weight": 400})
+    totals = em.read_contacts(frame, covers="10d", resolution="20s")
+    drawn = draw_timelines(totals, np.random.default_rng(1), setting=setting)
+    met = link_days(drawn, np.arange(11) * 4320)
+    same_day = np.bincount(met.link, met.ticks * (met.ticks - 1)) / (20 * 19)
+    expected = (0.5 + 1) / (10 * 0.5 + 1)
+    assert same_day.mean() == pytest.approx(expected, abs=4 * same_day.std() / np.sqrt(1000))
+
+
+def test_someone_away_is_away_for_all_their_links():
+    totals = school_totals()
+    values = {"absence": [0, 0, 1, 0, 0], "concentration": 100}
+    setting = priors.Priors({"": priors.PUBLIC.estimates["thiers13"] | values})
+    drawn = draw_timelines(totals, np.random.default_rng(1), setting=setting)
+    degrees = daily_degrees(drawn, link_days(drawn, np.arange(6) * 4320), 5)
+    # A pair that shares no day must still meet, so a day away is quiet but seldom empty.
+    quiet = degrees < degrees.max(axis=1, keepdims=True) / 3
+    assert quiet.mean() == pytest.approx(0.4, abs=0.12)
 
 
 def test_a_reconstruction_says_that_it_was_drawn(tmp_path):
@@ -131,6 +155,32 @@ def test_recapture_finds_how_many_contacts_went_unreported(chance):
     assert abs(whole.n_links - truth) <= 3 * np.sqrt(truth) * (1 - chance) / chance + 1
 
 
+def test_recapture_finds_published_rates_of_reporting():
+    """Those of Smieszek et al. (BMC Infect. Dis. 16, 341, 2016), for the four usual classes."""
+    rng, published = np.random.default_rng(1), np.array([0.72, 0.86, 0.89, 0.94])
+    contact = np.tile(np.arange(8000), 2)
+    contact = contact[rng.random(16_000) < published[contact % 4]]
+    said = Reports(contact, contact, 0 * contact, np.array([150, 600, 2250, 7200])[contact % 4])
+    assert diaries.reporting_chances(said, contact) == pytest.approx(published, abs=4 * 0.01)
+    unreported = diaries.unreported_per_report(said, contact).sum()
+    expected = 2000 * np.sum((1 - published) ** 2)
+    assert unreported == pytest.approx(expected, abs=4 * np.sqrt(expected))
+
+
+def test_reports_become_the_contacts_that_sensors_would_record():
+    sample, reported = school_diaries(0.8)
+    fitted, wholes = priors.PUBLIC.mean, [em.reconstruct(sample, seed=k) for k in range(10)]
+    added = np.mean([x.n_links for x in wholes]) - len(reported)
+    # Neither end reports 4% of the links, and for each there are so many brief ones.
+    expected = 0.04 * small_school().n_links * (1 + fitted("brief_contacts"))
+    assert added == pytest.approx(expected, rel=0.35)
+    sample = school_diaries(1.0)[0]
+    seconds = np.concatenate([em.reconstruct(sample, seed=k).weights for k in range(10)])
+    mean = fitted("sensed_floor") + 600 * fitted("sensed_share")
+    assert seconds.mean() == pytest.approx(mean, abs=4 * seconds.std() / np.sqrt(len(seconds)))
+    assert seconds.var() / mean**2 == pytest.approx(fitted("sensed_variance"), rel=0.3)
+
+
 @pytest.mark.usefixtures("no_brief_contacts")
 def test_reports_of_missing_people_are_kept_and_set_their_number():
     sample, reported = school_diaries(0.8, missing=0.4)
@@ -165,10 +215,13 @@ def test_every_study_that_reconstructs_draws_timelines(shape):
     sample = em.resample(school_totals(), drop=0.3, seed=1)
     if shape == "diary":
         sample = school_diaries(0.7, missing=0.3)[0]
-    effort = {"runs": 100, "reconstructions": 4, "seed": 1, "workers": 1}
+    effort = {"runs": 1000, "reconstructions": 4, "seed": 1, "workers": 1}
     found = em.estimate(sample, MODEL, bootstrap=10, extend="7d", **effort)
     low, high = found.population.mean_size_interval
-    assert low < found.population.mean_size < high
+    everyone = school_diaries(0.7)[0] if shape == "diary" else school_totals()
+    truth = em.estimate(everyone, MODEL, bootstrap=0, extend="7d", **effort).population.mean_size
+    assert abs(found.population.mean_size - truth) < abs(found.sample.mean_size - truth) / 2
+    assert found.sample.mean_size < low < high < low + 0.3
     measures = {"half": em.Vaccination(coverage=0.5, efficacy=1)}
     compared = em.compare(sample, MODEL, measures, bootstrap=0, self_check=False, **effort)
     assert compared.scenarios["half"].population.cases_averted > 0
@@ -176,6 +229,17 @@ def test_every_study_that_reconstructs_draws_timelines(shape):
     for result in (found, compared, em.threshold(sample, **rates, seed=1, workers=1)):
         assert "drawn" in result.assumptions["Timing"]
         assert ("rougher" in " ".join(result.warnings)) == (shape == "diary")
+
+
+def test_the_interval_from_diaries_includes_doubt_about_their_durations(monkeypatch):
+    def width():
+        effort = {"runs": 2000, "reconstructions": 5, "bootstrap": 10, "self_check": False}
+        found = em.estimate(school_diaries(0.8)[0], em.SIR(1e-3, 4e-6), **effort, seed=1)
+        return np.ptp(found.population.mean_size_interval)
+
+    usual = width()
+    monkeypatch.setattr("epimend.inference.restudy.DURATION_DOUBT", 0)
+    assert usual > 2 * width()
 
 
 def test_a_real_wards_totals_give_its_outbreaks(real):

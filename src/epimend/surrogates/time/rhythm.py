@@ -1,4 +1,8 @@
-"""When contacts happen: which days are open, and how each day's activity is spread over it."""
+"""When contacts happen: which days are open, and how each day's activity is spread over it.
+
+The contact seen on day d at time t is taken to be level[d] × profile[d, t] × the share of pairs
+that were observed then. Where few were, a day's profile gives way to the mean profile of all days.
+"""
 
 from __future__ import annotations
 
@@ -44,8 +48,9 @@ def _ratio(above: Floats, below: Floats) -> Floats:
 class Rhythm:
     """The days of a sample, as rows of equal bins.
 
-    ``activity`` is each recorded day's, as if all of it had been observed, and sums to 1 unless
-    the day was ``empty``. ``active`` marks the bins in activity windows.
+    ``profile`` is each recorded day's, and sums to 1 unless the day was ``empty``. ``active`` marks
+    the bins in activity windows. By day, ``whole`` is the share of the usual activity for which the
+    system ran, and ``level`` is the amount of contact had all of it been observed.
     """
 
     def __init__(self, sample: ContactNetwork) -> None:
@@ -65,41 +70,44 @@ class Rhythm:
         wear = sample.wear
         last = max([clock.span, *(wear.ends[wear.person == SYSTEM].tolist() if wear else ())])
         last = min(last, clock.span + math.ceil(7 * self.days.length))
-        self.recorded = count = self.days.count(last)
-        edges = self.edges(count)
+        self.recorded = self.days.count(last)
 
-        def by_day(starts: Ints, ends: Ints) -> Floats:
-            return _time_in(edges, starts, ends).reshape(count, self.bins)
-
-        gaps, lines = gaps_of(sample, math.ceil(edges[-1])), sample.timelines
-        rows = np.repeat(np.arange(len(gaps.offsets) - 1), np.diff(gaps.offsets))
-        system, own = (
-            rows == len(sample.population),
-            np.append(sample.population.participants, False)[rows],
-        )
-        before = np.array([math.floor(edges[0])]), np.array([0])
-        running = 1 - by_day(gaps.starts[system], gaps.ends[system]) - by_day(*before)
-        running = np.where(running > 1e-6, running, 0)
-        worn = 1 - by_day(gaps.starts[own], gaps.ends[own]) / sample.population.participants.sum()
-        seen = running * worn**2
-
-        begun, under_way = by_day(lines.starts, lines.starts + 1), by_day(lines.starts, lines.ends)
+        running, seen = self._coverage()
+        # Contacts that begin and contacts under way count equally, as either alone can mislead.
+        lines = sample.timelines
+        begun, under_way = (self._by_day(lines.starts, x) for x in (lines.starts + 1, lines.ends))
         counts = begun / begun.sum() + under_way / under_way.sum()
         busy = counts.any(axis=1)
         usual = _ratio(counts[busy].sum(axis=0), seen[busy].sum(axis=0))
         usual /= usual.sum()
-        self.covered: Mask = ((running * usual).sum(axis=1) > _COVERED) | busy
-        self.empty: Mask = self.covered & ~busy
-        share = (seen * usual).sum(axis=1)
-        self.level = np.where(busy, _ratio(counts.sum(axis=1), share), 0)
-        self.whole = (running * usual).sum(axis=1)
 
-        trust = np.minimum(seen / _WELL_SEEN, 1) * busy[:, None]
-        activity = trust * _ratio(_ratio(counts, seen), self.level[:, None]) + (1 - trust) * usual
-        windows = by_day(clock.starts, clock.ends) > 0
-        self.active: Mask = windows | (windows.any(axis=0) & (trust < 1) & ~self.empty[:, None])
-        self.activity = self._smoothed(activity) * self.active
-        self.activity = _ratio(self.activity, self.activity.sum(axis=1, keepdims=True))
+        self.whole = (running * usual).sum(axis=1)
+        self.level = np.where(busy, _ratio(counts.sum(axis=1), (seen * usual).sum(axis=1)), 0)
+        self.covered: Mask = (self.whole > _COVERED) | busy
+        self.empty: Mask = self.covered & ~busy
+
+        weight = np.minimum(seen / _WELL_SEEN, 1) * busy[:, None]
+        own = _ratio(_ratio(counts, seen), self.level[:, None])
+        windows = self._by_day(clock.starts, clock.ends) > 0
+        self.active: Mask = windows | (windows.any(axis=0) & (weight < 1) & ~self.empty[:, None])
+        profile = self._smoothed(weight * own + (1 - weight) * usual) * self.active
+        self.profile = _ratio(profile, profile.sum(axis=1, keepdims=True))
+
+    def _by_day(self, starts: Ints, ends: Ints) -> Floats:
+        return _time_in(self.edges(self.recorded), starts, ends).reshape(self.recorded, self.bins)
+
+    def _coverage(self) -> tuple[Floats, Floats]:
+        """By day and bin: the share of the time that the system ran, and of pairs observed."""
+        people, edges = self.sample.population, self.edges(self.recorded)
+        gaps = gaps_of(self.sample, math.ceil(edges[-1]))
+        rows = np.repeat(np.arange(len(people) + 1), np.diff(gaps.offsets))
+        system, own = rows == len(people), np.append(people.participants, False)[rows]
+        # The hours of the first day before the recording began are a gap too.
+        starts, ends = np.append(gaps.starts[system], edges[0]), np.append(gaps.ends[system], 0)
+        running = 1 - self._by_day(starts, ends)
+        running = np.where(running > 1e-6, running, 0)
+        worn = 1 - self._by_day(gaps.starts[own], gaps.ends[own]) / people.participants.sum()
+        return running, running * worn**2
 
     def edges(self, count: int) -> Floats:
         """Of the bins of so many days, in ticks."""
@@ -148,15 +156,22 @@ class Rhythm:
                 found[day], turn = ordinary[turn % len(ordinary)], turn + 1
         return found
 
+    def _laid_out(self, rows: np.ndarray, templates: Ints) -> np.ndarray:
+        """Each day's template's row, end to end, and moved by any change of the local clock."""
+        count = max(len(templates), self.recorded)
+        late = (self.days.edges(count) - self.days._replace(clock=None).edges(count))[1:]
+        late = np.rint((late[: len(templates)] - late[templates]) * self.bins / self.days.length)
+        bins = (np.arange(self.bins) - late.astype(np.int64)[:, None]) % self.bins
+        return (rows[templates[:, None], bins] * (templates >= 0)[:, None]).ravel()
+
     def elapsed(self, templates: Ints) -> Floats:
         """Operational time at each bin's edge: it advances by 1 over each open day."""
-        activity = self.activity[templates] * (templates >= 0)[:, None]
-        return np.append(0, np.cumsum(activity))
+        return np.append(0, np.cumsum(self._laid_out(self.profile, templates)))
 
     def schedule(self, templates: Ints, span: int, period: float | None) -> Schedule:
         """The sample's schedule, with windows wherever unobserved time may get contacts."""
         clock, edges = self.sample.schedule, self.edges(len(templates))
-        active = (self.active[templates] & (templates >= 0)[:, None]).ravel()
+        active = self._laid_out(self.active, templates)
         turns = edges[np.flatnonzero(np.diff(active, prepend=False, append=False))]
         starts, ends = np.floor(turns + 0.5).astype(np.int64).clip(0, span).reshape(-1, 2).T
         starts, ends = np.append(starts, clock.starts), np.append(ends, clock.ends)

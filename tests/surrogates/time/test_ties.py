@@ -1,0 +1,47 @@
+"""The model of ties, on data drawn from it with known parameters."""
+
+import numpy as np
+import pytest
+
+from epimend.surrogates.time.ties import LOG_RATES, Evidence, TieModel
+
+# b, c and γ within groups and between them, then α, β and log σ.
+TRUE = np.array([-0.5, 0.6, 0.4, -1.2, 0.5, 0.2, 0.5, 2.5, 0.4])
+DAYS = 8
+
+
+@pytest.fixture(scope="module")
+def drawn():
+    """250 links for each kind and third of common ties, and their true log rates."""
+    rng, logs = np.random.default_rng(1), []
+    for b, c, tilt in TRUE[:6].reshape(2, 3):
+        for z in (-1, 0, 1):
+            density = np.exp((b + tilt * z) * LOG_RATES - c * LOG_RATES**2 / 2)
+            seen = density * -np.expm1(-DAYS * np.exp(LOG_RATES))
+            logs.append(rng.choice(LOG_RATES, 250, p=seen / seen.sum()))
+    logs = np.concatenate(logs)
+    rates, met = np.exp(logs), np.zeros((len(logs), DAYS), bool)
+    while (unseen := ~met.any(axis=1)).any():
+        met[unseen] = rng.random((unseen.sum(), DAYS)) < -np.expm1(-rates[unseen, None])
+    link = np.nonzero(met)[0]
+    doublings = rng.normal(TRUE[6] + TRUE[7] * np.log1p(rates[link]), np.exp(TRUE[8]))
+    ticks = 2 ** np.floor(doublings).clip(0, 12).astype(int)
+    stratum = np.arange(len(logs)) // 250
+    total, exposure = np.full(len(logs), float(DAYS)), np.ones(len(link))
+    return TieModel(Evidence(stratum // 3, stratum % 3, total, link, exposure, ticks)), logs
+
+
+def test_the_parameters_are_recovered_from_vague_priors(drawn):
+    found = drawn[0].fit(np.array([0, 1, 0, 0, 1, 0, 0, 2, 0.0]), np.ones(9), 200)
+    # Over seeds, the largest of the nine standard errors is about 0.1.
+    assert found == pytest.approx(TRUE, abs=0.35)
+
+
+def test_the_posterior_of_each_rate_is_calibrated(drawn):
+    model, logs = drawn
+    posterior = model.posterior(TRUE)
+    mean = posterior @ LOG_RATES
+    scores = (logs - mean) / np.sqrt(posterior @ LOG_RATES**2 - mean**2)
+    assert abs(scores.mean()) < 4 / np.sqrt(len(logs))
+    assert scores.std() == pytest.approx(1, abs=4 / np.sqrt(2 * len(logs)))
+    assert np.corrcoef(mean, logs)[0, 1] > 0.85
