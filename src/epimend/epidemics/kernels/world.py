@@ -12,7 +12,7 @@ from ...base.accelerate import inline
 from ...base.arrays import Floats, Ints
 from ...base.draws import substream
 from .attempts import Noted, new_noted
-from .queue import Queue, new_queue, push, room
+from .queue import Queue, new_queue, pop, push, room
 from .term import Term
 
 Records = NDArray[Any]
@@ -20,20 +20,21 @@ Records = NDArray[Any]
 LATENT, PRESYMPTOMATIC, INFECTIOUS, IMMUNE = range(4)
 # The kinds of rule, in the order in which they are stored.
 VACCINATION, MIXING, ROTA, ISOLATION, TESTING, CLOSURE, TRACING, GROUP_TESTING, KINDS = range(9)
-# An event is one of these, a subject (a case, a person or a group) and a detail, in one integer.
+# An event is a kind, a subject and a detail, in one integer. Each kind has its function in
+# ``general.py``, or from ISOLATE on in ``responses.py``, where the detail is always the rule.
 (
-    ATTEMPT,
-    RESUME,
-    SEED,
-    IMPORT,
-    ISOLATE,
-    SWAB,
-    RESULT,
-    FALSE_ALARM,
-    FALSE_RESULT,
-    DETECT,
-    TRACE,
-    ROUND,
+    ATTEMPT,  # A case tries to infect along one of its pieces of contact.
+    RESUME,  # A case needs its next batch of attempts.
+    SEED,  # A person is a first case.
+    IMPORT,  # The outside world tries to infect a person; the detail is a uniform draw.
+    ISOLATE,  # A case goes home with symptoms.
+    SWAB,  # A case is due a test that would be positive.
+    RESULT,  # A case gets a positive result.
+    FALSE_ALARM,  # A person is due a test that would be a false positive.
+    FALSE_RESULT,  # A person gets that result.
+    DETECT,  # A closure notices a case's symptoms.
+    TRACE,  # A person's contacts are quarantined.
+    ROUND,  # A group is tested.
 ) = range(12)
 SUBJECT_BITS, DETAIL_BITS = 27, 32
 # The places of ``World.counts``.
@@ -116,6 +117,13 @@ class Run(NamedTuple):
     end: float
 
 
+class Event(NamedTuple):
+    time: float
+    kind: int
+    subject: int
+    detail: int
+
+
 class World(NamedTuple):
     """The state of one run. ``cases`` counts from its first, and ``tallies`` are those of the log.
 
@@ -177,6 +185,14 @@ def schedule(world: World, time: float, kind: int, subject: Any, detail: Any) ->
         return
     event = (kind << SUBJECT_BITS | np.int64(subject)) << DETAIL_BITS | np.int64(detail)
     world.counts[QUEUED] = push(world.queue, world.counts[QUEUED], time, event)
+
+
+@inline
+def next_event(world: World) -> Event:
+    """Take the earliest from the queue."""
+    time, packed, world.counts[QUEUED] = pop(world.queue, world.counts[QUEUED])
+    subject, detail = packed >> DETAIL_BITS & 2**SUBJECT_BITS - 1, packed & 2**DETAIL_BITS - 1
+    return Event(time, packed >> SUBJECT_BITS + DETAIL_BITS, subject, detail)
 
 
 @inline
