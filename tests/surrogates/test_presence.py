@@ -18,6 +18,7 @@ from epimend.network.observation import (
 )
 from epimend.network.totals import Totals
 from epimend.network.wear import Wear
+from epimend.network.weeks import in_weeks
 from epimend.studies.caveats import doubts_about_period
 
 pytestmark = pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")
@@ -41,7 +42,7 @@ def factory(days=4, team=6, rota=None):
     return replace(network_of(rows, period="days"), present=Wear(person, starts, starts + SHIFT))
 
 
-def ward(stays, days=4):
+def ward(stays):
     """Four nurses, who each see every patient three times on each day of the patient's stay."""
     rng = np.random.default_rng(1)
     rows = [
@@ -201,3 +202,14 @@ def test_a_few_staff_on_one_shift_do_not_reopen_the_question_of_who_is_replaced(
     assert "9 people" in doubts_about_period(sample, extended=True)[0]
     assert "6 people" in doubts_about_period(sample, extended=True, places=["NUR"])[0]
     assert not doubts_about_period(sample, extended=True, places=["PAT"])
+
+
+@pytest.mark.parametrize("never", [False, True])
+def test_times_on_site_repeat_week_by_week_with_the_contacts(never):
+    stated = Wear([4], [0], [0]) if never else Wear([5], [DAY], [2 * DAY])
+    week = in_weeks(replace(ward([[0, 1], [1]]), present=stated), tuple(range(7)))
+    if never:
+        assert week.present == stated
+    else:
+        assert len(week.present.person) == 7
+        assert while_on_site(week).timelines == week.timelines

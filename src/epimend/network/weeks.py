@@ -13,6 +13,7 @@ from ..base.units import WEEK
 from .contacts import ContactNetwork
 from .days import days_of
 from .timelines import Timelines
+from .wear import Wear
 
 CLOSED = -1
 
@@ -66,6 +67,15 @@ def _repeated(lines: Timelines, edges: Ints, sources: Ints) -> Timelines:
     return Timelines(offsets, copied.starts + shift, copied.ends + shift)
 
 
+def _repeated_presence(present: Wear, span: int, edges: Ints, sources: Ints) -> Wear:
+    """Each day gets the times on site that were recorded on its source day."""
+    starts, ends = present.starts.clip(0, span), present.ends.clip(0, span)
+    real = starts < ends
+    people, spells = Timelines.merge(present.person[real], starts[real], ends[real])
+    spells = _repeated(spells, edges, sources)
+    return Wear(people[spells.owners], spells.starts, spells.ends).listing(present.person)
+
+
 def in_weeks(network: ContactNetwork, open_days: tuple[int, ...]) -> ContactNetwork:
     """For simulating: the recorded days as they are, then their repeats on each open day.
 
@@ -88,7 +98,10 @@ def in_weeks(network: ContactNetwork, open_days: tuple[int, ...]) -> ContactNetw
     windows, lines = _repeated(windows, edges, sources), _repeated(lines, edges, sources)
     span = int(max(clock.span, lines.ends.max(), windows.ends.max(initial=0)))
     schedule = replace(clock, span=span, starts=windows.starts, ends=windows.ends, period=period)
-    return replace(network, schedule=schedule, timelines=lines, wear=None)
+    present = network.present and _repeated_presence(network.present, clock.span, edges, sources)
+    return replace(
+        network, schedule=schedule, timelines=lines, wear=None, present=present, added=None
+    )
 
 
 def _weeks(network: ContactNetwork) -> float:
