@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ..base.errors import check_choice
@@ -10,15 +11,54 @@ from .models import MODELS, Model, changed
 
 
 class Preset(NamedTuple):
-    """``values`` are keywords of SEIR. ``doubt`` holds while its strength is not overridden."""
+    """``values`` are keywords of SEIR, from ``source`` unless ``origins`` says otherwise.
 
+    ``doubt`` holds while its strength is not overridden, and ``describes`` always.
+    """
+
+    title: str
     source: str
     values: Mapping[str, Any]
     doubt: str
+    describes: str
+    published_r0: tuple[float, float]
+    published_r0_source: str
+    origins: Mapping[str, str] = MappingProxyType({})
 
+
+_ENDO = "Endo et al., PNAS 118, e2112605118 (2021)"
+_BIGGERSTAFF = "Biggerstaff et al., BMC Infect. Dis. 14, 480 (2014)"
+_NO_HOUSEHOLDS = "Households are left out: nobody infects anyone at home."
 
 PRESETS = {
+    "seasonal-influenza": Preset(
+        "seasonal influenza",
+        f"{_ENDO}; Cori et al., Epidemics 4, 132 (2012); Lau et al., J. Infect. Dis. 201, 1509 "
+        "(2010)",
+        {
+            "r0": (0.7, 0.9),
+            "latent_period": "gamma:1.6d:0.3d",
+            "infectious_period": "1d",
+            "asymptomatic": 0.14,
+            "asymptomatic_infectiousness": 0.1,
+        },
+        "The preset's R0 of 0.7 to 0.9 counts only infections within the setting, so it is lower "
+        "than a community's, which is about 1.3. The evidence is from primary schools in one "
+        "Japanese city and one season. Elsewhere, give --r0, or fit it to your own cases.",
+        "Its R0 is the one within a setting, which is lower than a community's, and comes from "
+        "primary schools. It already reflects those pupils' immunity, and their staying at home "
+        f"when ill, so more of the same would help less than simulated. {_NO_HOUSEHOLDS}",
+        (0.7, 1.4),
+        f"from {_ENDO}, within schools, to the upper quartile of {_BIGGERSTAFF}, in communities",
+        {
+            "latent_period": "Cori et al. for the mean; the spread is our choice",
+            "infectious_period": "Cori et al.",
+            "asymptomatic": "Lau et al.",
+            "asymptomatic_infectiousness": "our number for the low shedding in Lau et al.",
+        },
+    ),
     "influenza": Preset(
+        "influenza",
         "Gemmetto, Barrat and Cattuto, BMC Infect. Dis. 14, 695 (2014)",
         {
             "beta": "0.00035/s",
@@ -29,8 +69,13 @@ PRESETS = {
         },
         "The preset's transmission rate was chosen for face-to-face contact, as SocioPatterns "
         "sensors record it. For other sensors or for diaries it may be far off: give --r0.",
+        "Its values are from a simulation of a primary school in which nobody is immune, and were "
+        f"not fitted to cases. {_NO_HOUSEHOLDS}",
+        (0.7, 1.8),
+        f"from {_ENDO}, within schools, to the median for 1918 in {_BIGGERSTAFF}",
     ),
     "covid-19": Preset(
+        "COVID-19",
         "Contreras, Colosi, Bassignana, Colizza and Barrat, J. R. Soc. Interface 19, 20220164 "
         "(2022)",
         {
@@ -45,6 +90,11 @@ PRESETS = {
         "The preset's R0 of 1.5 is the lower of the two that its source studies. Give your own, "
         "or --r0 1.5:3 to carry both. Its share without symptoms is for adults; in children it "
         "is about 0.8.",
+        "Its values are for adults with no immunity. Children more often have no symptoms and are "
+        "less susceptible, so in a school it overstates what staying at home does. "
+        + _NO_HOUSEHOLDS,
+        (1.5, 3),
+        "as studied by Contreras et al., J. R. Soc. Interface 19, 20220164 (2022)",
     ),
 }
 # Keywords that take the place of a preset's.
@@ -52,7 +102,9 @@ _RIVALS = {"beta": "r0", "r0": "beta", "infectious_period": "mu"}
 
 
 def preset(name: str, *, model: str = "seir", **values: Any) -> Model:
-    """``"influenza"`` or ``"covid-19"``. Any keyword of ``Model`` overrides the published value.
+    """``"seasonal-influenza"``, ``"influenza"`` or ``"covid-19"``, with its published values.
+
+    Any keyword of ``Model`` overrides one.
 
     >>> preset("influenza", r0=2).from_preset[:2]
     ('latent_period', 'infectious_period')
@@ -76,6 +128,29 @@ def preset_doubts(model: Model) -> list[str]:
     """Empty unless the disease's strength is still its preset's."""
     kept = {"beta", "r0"} & set(model.from_preset)
     return [PRESETS[model.preset].doubt] if model.preset and kept else []
+
+
+def implausible_r0(model: Model, r0: float) -> list[str]:
+    """A warning if a preset's R0, as given or as its β implies, is outside the published ones."""
+    if not model.preset:
+        return []
+    known, (low, high) = PRESETS[model.preset], PRESETS[model.preset].published_r0
+    if not any(round(x, 2) < low or round(x, 2) > high for x in model.r0_range or [r0]):
+        return []
+    published = f"the published range for {known.title}, {low:g} to {high:g}"
+    if model.r0 is None:
+        other = " or --disease seasonal-influenza" * (model.preset == "influenza")
+        return [
+            f"On these contacts, the transmission rate amounts to an R0 of {r0:.3g}. That is "
+            f"outside {published}, so the risk is probably far too "
+            f"{'high' if r0 > high else 'low'}. Give --r0{other} in its place, or fit it to your "
+            "own cases with epimend fit."
+        ]
+    given = " to ".join(f"{x:.3g}" for x in model.r0_range or [r0])
+    return [
+        f"An R0 of {given} {'reaches' if model.r0_range else 'is'} outside {published} "
+        f"({known.published_r0_source}). Check that it suits this strain and this setting."
+    ]
 
 
 def model_from(values: Mapping[str, Any]) -> Model:

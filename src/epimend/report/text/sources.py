@@ -37,10 +37,19 @@ def preset_tables(result: Result) -> list[Table]:
     if model["presymptomatic_period"] is None:
         values["presymptomatic_infectiousness"] = None
     origins = dict.fromkeys(model["from_preset"], f"{source.split(',')[0]} et al.")
+    origins |= {k: x for k, x in PRESETS[model["preset"]].origins.items() if k in origins}
+    origins |= {"r0": "fitted to cases"} if "r0" in (model.get("draws") or ()) else {}
     origins |= {"beta": "calibrated to R0"} if model["r0"] else {}
     rows = [
         [label, _shown(values[name]), origins.get(name, "given for this study")]
         for name, label in _LABELS.items()
         if values[name] is not None
     ]
-    return [Table(f"The disease: {model['preset']}", ["", "Value", "Source"], rows, f"{source}.")]
+    return [
+        Table(
+            f"The disease: {model['preset']}",
+            ["", "Value", "Source"],
+            rows,
+            f"{source}. {PRESETS[model['preset']].describes}",
+        )
+    ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,7 @@ _HEAD = "Check each line marked ASSUMED, then: epimend run {} --out results"
 _TERM = [
     "# For a whole term with infections from outside, in place of a single introduction:",
     '# introductions = "1/w"',
-    '# duration = "90d"',
+    '# duration = "90d"  # or its dates, as term = "2024-10-01:2025-02-28"',
 ]
 _SCENARIOS = [
     "",
@@ -74,18 +75,20 @@ def _disease(
 ) -> dict[str, Any]:
     given = {name: x for name, x in given.items() if x is not None}
     if not {"preset", "model", "mu", "infectious_period"} & set(given):
-        given["preset"] = "influenza"
+        given["preset"] = "seasonal-influenza"
         comments["preset"] = comment(f"ASSUMED: the disease. Presets: {', '.join(PRESETS)}.")
     model = model_from(given)
     if model.preset:
         preset = PRESETS[model.preset]
         values = disease_table(model_from({"model": "seir", **preset.values}))
         shown = ", ".join(
-            f"{x} = {values[x]:.3g}" if isinstance(values[x], float) else f'{x} = "{values[x]}"'
+            f"{x} = {values[x]:.3g}"
+            if isinstance(values[x], float)
+            else f"{x} = {json.dumps(values[x])}"
             for x in model.from_preset
         )
         lines = comment(f"From {preset.source}: {shown}. A key set here overrides its value.")
-        for doubt in preset_doubts(model):
+        for doubt in [*preset_doubts(model), preset.describes]:
             lines += comment(f"ASSUMED: {doubt}", "  ")
         comments["preset"] = comments.get("preset", []) + lines
     if not model.from_outside:
