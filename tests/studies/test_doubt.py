@@ -5,6 +5,8 @@ import pytest
 from builders import small_sample, small_school
 
 import epimend as em
+from epimend.base.units import WEEK
+from epimend.inference.experiment import Experiment
 from epimend.network.contacts import sum_by_person, without_missing
 
 pytestmark = pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")
@@ -49,18 +51,70 @@ def test_validation_by_r0_scores_the_recalibrated_sample_too():
     assert bare.error_at_r0 < bare.error / 2
 
 
-def test_a_range_of_r0_holds_the_intervals_at_both_ends():
+def test_a_range_of_r0_holds_the_figures_at_both_ends():
     found = em.estimate(small_sample(), em.SIR(r0=(2, 3), infectious_period="3d"), **ROUGH)
-    low, high = (
+    low, middle, high = (
         em.estimate(small_sample(), em.SIR(r0=x, infectious_period="3d"), **ROUGH).population
-        for x in (2, 3)
+        for x in (2, 2.5, 3)
     )
-    assert found.population.p_large_interval == (low.p_large_interval[0], high.p_large_interval[1])
-    assert [(x.r0, x.p_large) for x in found.sensitivity] == [
-        (2, low.p_large),
-        (2.5, found.population.p_large),
-        (3, high.p_large),
-    ]
+    assert found.population.p_large == middle.p_large
+    assert [x.r0 for x in found.sensitivity] == [2, 2.5, 3]
+    for shown, alone in zip(found.sensitivity, (low, middle, high), strict=True):
+        assert abs(shown.p_large - alone.p_large) < 4 * np.hypot(shown.p_large_se, alone.p_large_se)
+    ends = found.sensitivity[0].p_large_interval[0], found.sensitivity[-1].p_large_interval[1]
+    assert found.population.p_large_interval == pytest.approx(ends)
+    assert ends[0] < low.p_large < high.p_large < ends[1]
+
+
+def test_single_terms_spread_over_the_whole_range():
+    def term(r0):
+        model = em.SIR(r0=r0, infectious_period="3d", introductions="2/w", duration="60d")
+        return em.simulate(small_school(), model, runs=3000, seed=1)
+
+    found, low, high = term((0.5, 4)), term(0.5), term(4)
+    assert found.size_spread == pytest.approx((low.size_spread[0], high.size_spread[1]), abs=0.04)
+    assert found.size_spread[0] < found.mean_size_interval[0] < low.mean_size + 0.01
+    assert found.size_spread[1] > found.mean_size_interval[1] > high.mean_size - 0.01
+    assert f"infect {round(80 * found.size_spread[0])} to " in repr(found)
+
+
+def test_draws_give_the_exact_interval_of_a_term_with_no_spread():
+    rates = np.linspace(1, 5, 200) / WEEK
+    term = {"infectious_period": "3d", "introductions": "3/w", "duration": "10w"}
+    model = em.SIR(0, **term, draws={"introductions": rates})
+    found = em.simulate(small_school(), model, runs=20_000, seed=1)
+    exact = 1 - np.exp(-np.quantile(rates, [0.05, 0.95]) * 10 * WEEK / 80)
+    noise = 0.055 / np.sqrt(20_000 * 3 / 41)  # The binomial error of one draw's runs.
+    assert found.mean_size_interval == pytest.approx(exact, abs=4 * noise)
+
+
+def test_more_ranges_share_the_runs_of_one(monkeypatch):
+    runs, usual = [], Experiment.run
+
+    def counted(self, arena, numbers, key):
+        runs.append(len(numbers))
+        return usual(self, arena, numbers, key)
+
+    monkeypatch.setattr(Experiment, "run", counted)
+    model, quick = em.SIR(r0=(2, 3), infectious_period="3d"), BARE | {"runs": 600}
+    em.estimate(small_sample(), model, unrecorded=0.2, **quick)
+    one, runs[:] = sum(runs), []
+    em.estimate(small_sample(), model, missing_activity=(0.7, 1.5), unrecorded=(0.1, 0.3), **quick)
+    assert sum(runs) <= one
+
+
+def test_the_headline_says_when_the_best_option_changes():
+    # A leaky vaccine for all beats a perfect one for some only against a weak disease.
+    plans = {
+        "leaky": em.Vaccination(coverage=1, efficacy=0.6),
+        "perfect": em.Vaccination(coverage=0.4, efficacy=1),
+    }
+    wide, narrow = (
+        em.compare(small_sample(), em.SIR(r0=x, infectious_period="3d"), plans, **ROUGH)
+        for x in ((1.5, 9), (2, 2.5))
+    )
+    assert "The best option changes within the doubt: with R0 at " in repr(wide)
+    assert '"leaky" stays ahead throughout' in repr(narrow)
 
 
 @pytest.mark.parametrize("ratio", [0.5, 1.0, 1.8])

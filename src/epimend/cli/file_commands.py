@@ -56,7 +56,7 @@ def init(
     settings = parsing.who_is_missing(who, ranges=True) | parsing.mending_of(mending)
     settings |= {"extend": mending.extend, "seed": resolve_seed(seed)}
     values, plans = (
-        parsing.disease_values(disease),
+        parsing.disease_values(disease, reading),
         read_scenarios(scenarios) if scenarios else None,
     )
     with Terminal(quiet) as terminal:

@@ -7,7 +7,17 @@ from typer.core import TyperCommand
 
 from .options import Disease, Estimating, Mending, Reading, Study, Who, Writing
 
-_FIRST = ("roster", "disease", "r0", "extend", "introductions", "duration", "scenarios", "out")
+_FIRST = (
+    "roster",
+    "disease",
+    "r0",
+    "extend",
+    "introductions",
+    "term",
+    "duration",
+    "scenarios",
+    "out",
+)
 _TITLES: dict[str, tuple[type, ...]] = {
     "Who is missing": (Who,),
     "Mending": (Mending,),

@@ -94,12 +94,18 @@ class Mending:
         Text,
         flag("RATIO", "Missing people's contact time over the participants': 1.5, or 0.7:1.5."),
     ] = None
+    unrecorded: Annotated[
+        Text,
+        flag("SHARE", "Contact time that sensors missed: 0.25, 0.1:0.3, within=0.2,between=0.6."),
+    ] = None
     method: Method = "standin"
 
 
 @dataclass
 class Disease:
-    disease: Annotated[Text, flag("NAME", "influenza or covid-19; other flags override it.")] = None
+    disease: Annotated[
+        Text, flag("NAME", "seasonal-influenza, influenza, covid-19, or a fit's folder.")
+    ] = None
     model: Annotated[Text, flag("NAME", "sir (default), sis, si, seir or sirs.")] = None
     beta: Annotated[Text, flag("RATE", "Transmission rate in contact, such as 0.0004/s.")] = None
     r0: Annotated[Text, flag("NUMBER", "In place of --beta: cases per first case, or as 2:3.")] = (
@@ -122,6 +128,12 @@ class Disease:
     first_ids: Annotated[Text, flag("IDS", "The first cases themselves, as 12,31.")] = None
     introductions: Annotated[Text, flag("RATE", "Infections from outside, such as 2/w.")] = None
     duration: Annotated[Text, flag("TIME", "The length of the term, or of each run.")] = None
+    term: Annotated[Text, flag("DATES", "In place of --duration: 2024-10-01:2025-02-28.")] = None
+    closed: Annotated[Text, flag("DATES", "Holidays: 2024-12-27:2025-01-07,2025-01-12.")] = None
+    outside: Annotated[
+        Text, flag("FILE", "Dates and a town's cases, whose shape introductions follow.")
+    ] = None
+    outside_columns: Annotated[Text, flag("ROLES", "Such as date=Week,cases=Count.")] = None
 
 
 @dataclass

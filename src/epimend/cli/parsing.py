@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..base.errors import InputError
-from .options import Disease, Mending, Who
+from .options import Disease, Mending, Reading, Who
 
 if TYPE_CHECKING:
     from ..epidemics.models import Model
@@ -74,8 +74,9 @@ def mending_of(mending: Mending) -> dict[str, Any]:
     return vars(mending) | {"missing_activity": activity, "extend": mending.extend or "none"}
 
 
-def disease_values(disease: Disease) -> dict[str, Any]:
+def disease_values(disease: Disease, reading: Reading) -> dict[str, Any]:
     values = dict(vars(disease))
+    values["date_order"] = reading.date_order if disease.term or disease.outside else None
     values["preset"] = values.pop("disease")
     for name in ("susceptibility", "infectiousness"):
         values[name] = by_group(values[name], float, f"--{name}", "A=0.5,B=2")
@@ -84,10 +85,10 @@ def disease_values(disease: Disease) -> dict[str, Any]:
     return values
 
 
-def model_of(disease: Disease) -> Model:
+def model_of(disease: Disease, reading: Reading) -> Model:
     from ..epidemics.presets import model_from
 
-    return model_from(disease_values(disease))
+    return model_from(disease_values(disease, reading))
 
 
 def numbers(text: str, kind: Callable[[str], _Number], flag: str, example: str) -> list[_Number]:

@@ -79,10 +79,14 @@ def estimate(
     Say who is missing with --roster, --missing, --population or --participation. For example:
 
     \b
-    epimend estimate contacts.csv --roster people.csv --disease influenza --extend auto
+    epimend estimate contacts.csv --roster people.csv --disease seasonal-influenza \\
+        --extend auto --open-days Mon-Fri --term 2024-10-01:2025-02-28 --introductions 1/w
     """
     _check_transmissions(transmissions, study)
-    options = {"model": parsing.model_of(disease), **parsing.who_is_missing(who, ranges=True)}
+    options = {
+        "model": parsing.model_of(disease, reading),
+        **parsing.who_is_missing(who, ranges=True),
+    }
     from ..studies.estimation import estimate
 
     work = partial(
@@ -100,6 +104,9 @@ def simulate(
     contacts: Contacts,
     *,
     disease: Disease,
+    open_days: Annotated[
+        Text, flag("DAYS", "With --term: those with contacts, as Mon-Fri.")
+    ] = None,
     runs: Runs = None,
     engine: Engine = "auto",
     large: Large = 0.2,
@@ -110,10 +117,11 @@ def simulate(
     """An epidemic on the file as it is, without the missing people."""
     _check_transmissions(transmissions, study)
     options: dict[str, Any] = {
-        "model": parsing.model_of(disease),
+        "model": parsing.model_of(disease, reading),
         "runs": runs,
         "engine": engine,
         "large": large,
+        "open_days": open_days,
     }
     from ..studies.simulation import simulate
 
@@ -139,7 +147,7 @@ def compare(
 ) -> None:
     """Compare interventions on the whole population."""
     check_choice(engine, ("auto", "event"), "engine for interventions")
-    options = {"model": parsing.model_of(disease), **parsing.who_is_missing(who)}
+    options = {"model": parsing.model_of(disease, reading), **parsing.who_is_missing(who)}
     from ..studies.comparison import compare
     from ..studies.scenarios import read_scenarios
 
@@ -159,6 +167,9 @@ def validate(
     drop: Annotated[Text, flag("SHARES", "To hide: 0.2,0.4 (default), or A=0.1,B=0.7.")] = None,
     unworn: Annotated[str, flag("SHARES", "Of person-days, on which the sensor is off.")] = "0",
     keep_days: Annotated[Text, flag("NUMBERS", "Keep only a run of so many days.")] = None,
+    unrecorded: Annotated[
+        list[str] | None, flag("SHARE", "Of contact time: 0.25, or within=0.2,between=0.6.")
+    ] = None,
     methods: Annotated[
         Text, flag("NAMES", "Default: wst,standin.", "--methods", "--method")
     ] = None,
@@ -178,8 +189,13 @@ def validate(
         "keep_days": keep_days and parsing.numbers(keep_days, int, "--keep-days", "2"),
         "methods": None if methods is None else parsing.items(methods),
         "by": by,
+        "unrecorded": unrecorded,
     }
-    chosen |= {"model": parsing.model_of(disease), "runs": runs, "resamplings": resamplings}
+    chosen |= {
+        "model": parsing.model_of(disease, reading),
+        "runs": runs,
+        "resamplings": resamplings,
+    }
     from ..studies.validation import validate
 
     run_study(partial(validate, **chosen, engine=engine, large=large), study, contacts, reading)

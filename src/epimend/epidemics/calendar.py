@@ -42,11 +42,11 @@ class Calendar:
     inputs: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
-    def date(self, day: float) -> date:
-        return date.fromisoformat(self.first_day or "") + timedelta(days=math.floor(day))
-
     def day(self, when: date) -> int:
         return (when - self.date(0)).days
+
+    def date(self, day: float) -> date:
+        return date.fromisoformat(self.first_day or "") + timedelta(days=math.floor(day))
 
     def name(self, day: int) -> str:
         """A day for people to read: its date, or else its number."""

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import product
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
 
-from ..epidemics.r0 import OutOfReach
 from ..execution.runner import Runner
 from ..network.population import Population
 from ..surrogates.recipe import Recipe
+from .doubt import Doubt, run_settings
 from .experiment import (
     Batch,
     Experiment,
@@ -22,10 +22,9 @@ from .experiment import (
 from .intervals import Interval, bootstrap_intervals, check_replicates
 from .outcome import Outcome, run_fields, statistic_fields
 from .pooling import Pooled, Statistic, pooled
+from .sensitivity import TAILS, Sensitivity, Variation
+from .strength import Strength, strength_of
 from .workspace import Workspace
-
-# Whatever is given for the missing people's activity, the answer is also shown for these.
-_ACTIVITIES = (0.5, 0.7, 1.0, 1.5, 2.0)
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,10 @@ class Budget:
 
 @dataclass(frozen=True)
 class Analysis:
-    """``experiment`` has its β set. ``troubles`` are the reconstructions that failed, in words."""
+    """``experiment`` has its β set. ``troubles`` are the reconstructions that failed, in words.
+
+    The ``values`` are for the middle of any ranges, and the ``intervals`` allow for all of them.
+    """
 
     experiment: Experiment
     people: Population
@@ -57,106 +59,83 @@ class Analysis:
     values: dict[Statistic, Pooled]
     intervals: dict[Statistic, Interval]
     troubles: list[str]
+    strength: Strength
+    sensitivity: Sensitivity
+    variations: tuple[Variation, ...]
+
+    def fields(self, scenario: int = 0) -> dict[str, Any]:
+        """Those of one scenario's outcome."""
+        found = run_fields(self.batches, self.experiment, self.people, scenario)
+        found["size_spread"] = self.sensitivity.size_spread(found.get("size_spread"), scenario)
+        return statistic_fields(self.values, self.intervals, scenario) | found
 
     def outcome(self) -> Outcome:
         """With no measures."""
-        numbers = statistic_fields(self.values, self.intervals)
-        numbers = {key: x for key, x in numbers.items() if key in Outcome.__dataclass_fields__}
-        return Outcome(**numbers, **run_fields(self.batches, self.experiment, self.people))
+        own = Outcome.__dataclass_fields__
+        return Outcome(**{name: x for name, x in self.fields().items() if name in own})
+
+
+def _analysis(
+    sensitivity: Sensitivity,
+    people: Population,
+    batches: list[Batch],
+    intervals: dict[Statistic, Interval],
+    troubles: list[str],
+    strength: Strength,
+) -> Analysis:
+    return Analysis(
+        sensitivity.experiment,
+        people,
+        batches,
+        dict(sensitivity.values),
+        sensitivity.widened(intervals),
+        troubles,
+        strength,
+        sensitivity,
+        sensitivity.variations(intervals, people),
+    )
 
 
 def analyse(
-    runner: Runner, workspace: Workspace, experiment: Experiment, budget: Budget
+    runner: Runner,
+    workspace: Workspace,
+    experiment: Experiment,
+    budget: Budget,
+    doubt: Doubt | None = None,
 ) -> Analysis:
+    """On reconstructions of the workspace's sample."""
+    doubt = doubt or Doubt.of(experiment.model, workspace.recipe)
     experiment = calibrated(runner, workspace, experiment, reconstructed=True)
     batches, failures = run_reconstructed(
         runner, workspace, experiment, budget.runs, budget.reconstructions
     )
     values = pooled(batches, experiment, reconstructed=True)
+    strength = strength_of(runner, workspace, experiment, reconstructed=True)
     intervals, troubles = bootstrap_intervals(
         runner, workspace, experiment, budget.runs, budget.bootstrap, values
     )
-    return Analysis(experiment, workspace.people, batches, values, intervals, failures + troubles)
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Variation(Outcome):
-    """The outcome, with no measures, for one value of each quantity that is in doubt.
-
-    A comparison adds each scenario's ``cases_averted``, in order.
-    """
-
-    r0: float | None
-    missing_activity: float | None
-    cases_averted: tuple[float, ...] = ()
-
-
-def _variation(analysis: Analysis, activity: float | None) -> Variation:
-    averted = (
-        x.value
-        for key, x in analysis.values.items()
-        if key == Statistic("cases_averted", key.scenario)
-    )
-    outcome = vars(analysis.outcome().brief())
-    return Variation(
-        **outcome,
-        r0=analysis.experiment.model.r0,
-        missing_activity=activity,
-        cases_averted=tuple(averted),
+    others = run_settings(runner, workspace, experiment, doubt, budget.runs, budget.reconstructions)
+    sensitivity = Sensitivity(doubt, experiment, values, others)
+    return _analysis(
+        sensitivity, workspace.people, batches, intervals, failures + troubles, strength
     )
 
 
-def analyse_with_doubt(
-    runner: Runner,
-    workspace: Workspace,
-    experiment: Experiment,
-    budget: Budget,
-    activity: tuple[float, ...],
-) -> tuple[Analysis, tuple[Variation, ...]]:
-    """The analysis at the middle of any ranges, with intervals that hold those at all their ends.
-
-    ``activity`` is the missing people's, as given. The variations show what each doubt does.
-    """
-
-    def at(r0: float | None, level: float | None, effort: Budget) -> Analysis:
-        space = Workspace(workspace.network, replace(workspace.recipe, activity=level))
-        return analyse(runner, space, experiment.lean().with_model(r0=r0), effort)
-
-    r0, level = experiment.model.r0, workspace.recipe.activity
-    r0s: Sequence[float | None] = experiment.model.r0_range or (r0,)
-    corners = [*product(r0s, tuple(round(x, 6) for x in activity) or (level,))]
-    middle = analyse(runner, workspace, experiment, budget)
-    found = {(r0, level): middle}
-    found |= {corner: at(*corner, budget) for corner in corners if corner not in found}
-    intervals = {
-        key: (min(ends), max(ends))
-        for key in middle.intervals
-        for ends in [[end for x in found.values() for end in x.intervals.get(key, ())]]
-    }
-    troubles = [trouble for x in found.values() for trouble in x.troubles]
-    rough = Budget(
-        max(budget.runs // 4, budget.runs // budget.reconstructions),
-        max(budget.reconstructions // 4, 1),
-        0,
-    )
-    for other in _ACTIVITIES if activity else ():
-        if (r0, other) not in found:
-            with contextlib.suppress(OutOfReach):
-                found[r0, other] = at(r0, other, rough)
-    variations = [_variation(found[key], key[1]) for key in sorted(found)] if len(found) > 1 else []
-    return replace(middle, intervals=intervals, troubles=troubles), tuple(variations)
-
-
-def run_sample(
+def analyse_as_is(
     runner: Runner, workspace: Workspace, experiment: Experiment, runs: int
-) -> tuple[list[Batch], list[Batch] | None]:
-    """The sample as recorded: at the population's β, and then, with R0, at a β of its own.
-
-    The second is what someone who ignored the gaps would have done.
-    """
-    alone = run_as_is(runner, workspace, experiment, runs, "Sample")
-    if experiment.model.r0 is not None:
-        with contextlib.suppress(OutOfReach):
-            own = calibrated(runner, workspace, experiment, reconstructed=False, networks=3)
-            return alone, run_as_is(runner, workspace, own, runs, "Sample at this R0")
-    return alone, None
+) -> Analysis:
+    """On the workspace's network itself. Only a disease that is in doubt gives intervals."""
+    doubt = Doubt.of(experiment.model)
+    experiment = calibrated(runner, workspace, experiment, reconstructed=False)
+    batches = run_as_is(runner, workspace, experiment, runs, "Simulating")
+    values = pooled(batches, experiment, reconstructed=False)
+    strength = strength_of(runner, workspace, experiment, reconstructed=False)
+    others = run_settings(runner, workspace, experiment, doubt, runs, 0)
+    reach = NormalDist().inv_cdf(TAILS[1])
+    noise = {
+        key: (value - reach * error, value + reach * error)
+        for key, (value, error) in values.items()
+        if others and math.isfinite(value + error)
+    }
+    sensitivity = Sensitivity(doubt, experiment, values, others)
+    return _analysis(sensitivity, workspace.network.population, batches, noise, [], strength)

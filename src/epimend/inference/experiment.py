@@ -23,6 +23,7 @@ from ..epidemics.r0 import Exposures, beta_for, draw_exposures
 from ..epidemics.rules import measures_of
 from ..execution.runner import Runner
 from ..network.contacts import ContactNetwork
+from ..network.weeks import in_weeks
 from ..surrogates.recipe import Recipe
 from .horizon import check_horizon
 from .workspace import Workspace
@@ -39,7 +40,7 @@ Batch = Level | tuple[Outbreaks, ...]
 @dataclass(frozen=True)
 class Experiment:
     """With ``scenarios``, each is run on the same draws. ``monday`` is when some Monday starts, on
-    the recording's clock."""
+    the recording's clock. With ``open_days``, a recording repeats on those weekdays alone."""
 
     model: Model
     engine: str
@@ -47,6 +48,7 @@ class Experiment:
     scenarios: tuple[tuple[Measure, ...], ...] = ()
     detail: Detail = field(default_factory=Detail)
     monday: float = 0.0
+    open_days: tuple[int, ...] | None = None
 
     @property
     def endemic(self) -> bool:
@@ -65,15 +67,29 @@ class Experiment:
     def with_model(self, **values: Any) -> Experiment:
         return replace(self, model=changed(self.model, **values))
 
-    def at_r0_on(self, networks: Sequence[ContactNetwork], rng: np.random.Generator) -> Experiment:
-        """With one β calibrated on these networks, if the disease is given by R0."""
+    def on_calendar(self, network: ContactNetwork) -> ContactNetwork:
+        return in_weeks(network, self.open_days) if self.open_days else network
+
+    def exposures_on(
+        self, networks: Sequence[ContactNetwork], rng: np.random.Generator
+    ) -> list[Exposures]:
+        """All that calibration needs of these networks, whatever the R0."""
+        if self.model.r0 is None:
+            return []
+        each = _CALIBRATION_DRAWS // len(networks)
+        return [draw_exposures(self.on_calendar(x), self.model, each, rng) for x in networks]
+
+    def calibrated_by(self, exposures: Sequence[Exposures]) -> Experiment:
         if self.model.r0 is None:
             return self
-        each = _CALIBRATION_DRAWS // len(networks)
-        drawn = [draw_exposures(network, self.model, each, rng) for network in networks]
-        return self.with_model(beta=_pooled_beta(self.model.r0, drawn))
+        return self.with_model(beta=_pooled_beta(self.model.r0, exposures))
+
+    def at_r0_on(self, networks: Sequence[ContactNetwork], rng: np.random.Generator) -> Experiment:
+        """With one β calibrated on these networks, if the disease is given by R0."""
+        return self.calibrated_by(self.exposures_on(networks, rng))
 
     def run(self, arena: Arena, runs: range, key: int) -> Batch:
+        arena = arena.in_weeks(self.open_days) if self.open_days else arena
         if self.endemic:
             count, rng = max(len(runs), LEAST_ENSEMBLE), stream(key, "ensemble", runs.start)
             return run_endemic(arena, self.model, count, rng, self.engine)
@@ -116,6 +132,11 @@ def plan_experiment(
     if not isinstance(network, ContactNetwork):
         raise InputError(f"expected a network from read_contacts, not {type(network).__name__}")
     model, clock = check_model(model), network.schedule
+    if model.calendar and model.calendar.outside and not model.from_outside:
+        raise InputError(
+            "--outside gives the shape of the introductions, so it needs their mean rate too, "
+            "such as --introductions 1/w"
+        )
     if model.duration is None and isinstance(model, SI):
         model = changed(model, duration=clock.period or clock.span_seconds)
     elif model.duration is None and model.reinfects and (scenarios or not is_endemic(model)):
@@ -147,10 +168,10 @@ def _pooled_beta(r0: float, by_network: Sequence[Exposures]) -> float:
     return beta_for(r0, drawn.doses, drawn.weights / len(by_network))
 
 
-def _exposures(workspace: Workspace, task: tuple[Model, int, int, bool]) -> Exposures:
-    model, seed, number, reconstructed = task
+def _exposures(workspace: Workspace, task: tuple[Experiment, int, int, bool]) -> Exposures:
+    experiment, seed, number, reconstructed = task
     network = (workspace.whole if reconstructed else workspace.recorded)(seed, number)
-    return draw_exposures(network, model, _CALIBRATION_DRAWS, stream(seed, "calibrate", number))
+    return experiment.exposures_on([network], stream(seed, "calibrate", number))[0]
 
 
 def calibrated(
@@ -165,9 +186,9 @@ def calibrated(
     model = experiment.model
     if model.r0 is None:
         return experiment
-    tasks = [(model, runner.seed, k, reconstructed) for k in range(networks)]
+    tasks = [(experiment.lean(), runner.seed, k, reconstructed) for k in range(networks)]
     drawn = runner.map("Calibrating beta", _exposures, workspace, tasks)
-    return experiment.with_model(beta=_pooled_beta(model.r0, drawn))
+    return experiment.calibrated_by(drawn)
 
 
 def split(runs: int, parts: int) -> list[range]:

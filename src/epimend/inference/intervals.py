@@ -128,12 +128,13 @@ def bootstrap_intervals(
             margin = 1 - (1 - LEVEL) ** (1 / runs)
             low, high = min(low, estimate[0] - margin), max(high, estimate[0] + margin)
         if np.isfinite(low):
-            least, most = _bounds(name, experiment.large)
+            least, most = bounds_of(name, experiment.large)
             found[name] = float(max(low, least)), float(min(high, most))
     return found, [f"{failed}, so the intervals may be too narrow."] * (len(done) < replicates)
 
 
-def _bounds(statistic: Statistic, large: float) -> Interval:
+def bounds_of(statistic: Statistic, large: float) -> Interval:
+    """The least and the most that a statistic can be."""
     if statistic.against is not None or statistic.name == "cases_averted":
         return -np.inf, np.inf
     if statistic.name == "mean_large_size":

@@ -14,7 +14,7 @@ from ..base.units import DAY
 from ..epidemics.endemic import Level
 from ..epidemics.outbreaks import Outbreaks
 from ..network.population import Population
-from .course import Course, course_of
+from .course import BAND, Course, course_of
 from .experiment import Batch, Experiment
 from .intervals import Interval
 from .pooling import Pooled, Statistic, outbreaks_of, pooled
@@ -79,7 +79,8 @@ class Outcome:
     (NaN if no run did). ``unfinished`` is the share of runs that a duration cut off.
 
     With introductions, a run is a whole term. Its mean ``cases`` are then split into ``imported``
-    and ``caught_inside``, and ``weekly`` has both for each week.
+    and ``caught_inside``, and ``weekly`` has both for each week. Nine in ten single runs have a
+    size within ``size_spread``, which allows for any ranges and any fit.
     """
 
     people: int
@@ -109,6 +110,7 @@ class Outcome:
     caught_inside: float = np.nan
     caught_inside_se: float = np.nan
     caught_inside_interval: Interval | None = None
+    size_spread: Interval | None = None
     weekly: Weekly | None = None
     groups: Mapping[str, GroupRisk] = field(default_factory=dict)
     course: Course | None = None
@@ -196,6 +198,7 @@ def run_fields(
     return fields | {
         "runs": len(runs.sizes),
         "sizes": runs.sizes,
+        "size_spread": tuple(np.quantile(runs.sizes, BAND[::4], method="nearest").tolist()),
         "groups": _group_risks(runs, large, people, simulated),
         "course": course_of(runs, -1 if experiment.model.from_outside else large, size),
         "transmissions": _transmissions(runs, people),

@@ -16,6 +16,7 @@ from ..surrogates import priors
 from ..surrogates.losing_time import between
 from ..surrogates.reconstruction import Reconstructor
 from ..surrogates.resampling import choose_hidden
+from ..surrogates.unrecorded import losing_meetings
 from ..surrogates.untimed.diaries import DURATION_DOUBT
 from .workspace import Workspace
 
@@ -66,6 +67,8 @@ def restudied(
     if recipe.activity is not None and hidden.any():  # This study knows its own ratio too.
         time = sum_by_person(world, world.weights)
         recipe = replace(recipe, activity=time[hidden].mean() / max(time[~hidden].mean(), 1e-9))
+    if recipe.unrecorded:  # The world has that contact already, so it is lost again.
+        sample = losing_meetings(sample, recipe.unrecorded, rng)
     sample = observed_with(sample, wear and _dealt(workspace, wear, sample, rng))
     # Totals are taken again from the drawn timelines. A diary's doubt is in ``pace_doubt``.
     totals = workspace.network.totals

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ..base.errors import InputError, ReconstructionError
 from ..base.units import DAY, WEEK
+from ..epidemics.endemic import Level
 from ..execution.runner import Runner
 from ..surrogates.recipe import Recipe
-from .experiment import LEAST_ENSEMBLE, Experiment, calibrated, run_reconstructed
+from .baselines import Baselines, with_open_days
+from .experiment import LEAST_ENSEMBLE, Batch, Experiment, calibrated, run_reconstructed
 from .outcome import Outcome, outcome_fields, outcome_of
 from .workspace import Workspace
 
+CLOSED_DAYS = "Closed days"
 _STEP_NETWORKS, _PROBE_NETWORKS = 20, 4
 # A probe's networks hold at most so many contacts each, and this much time beyond the recording.
 _PROBE_CONTACTS, _PROBE_SECONDS = 2_000_000, 21 * DAY
@@ -35,12 +38,16 @@ def _step(name: str, outcome: Outcome) -> Step:
 def _corrections(workspace: Workspace) -> Iterator[tuple[str, Recipe]]:
     """Each recipe adds one correction to the one before."""
     network, recipe = workspace.network, workspace.recipe
-    if network.wear:
-        yield "Unworn time", replace(recipe, extend=None, people=False)
+    recorded_places = replace(recipe, unrecorded=None)
+    if network.wear or recipe.places:
+        name = "Unworn time" if network.wear else "Places in use"
+        yield name, replace(recorded_places, extend=None, people=False)
     if network.population.missing.any():
-        yield "Missing people", replace(recipe, extend=None)
+        yield "Missing people", replace(recorded_places, extend=None)
     if recipe.extend:
-        yield "New days", recipe
+        yield "New days", recorded_places
+    if recipe.unrecorded:
+        yield "Unrecorded contact", recipe
 
 
 def rough_outcome(
@@ -59,16 +66,33 @@ def rough_outcome(
 
 
 def run_steps(
-    runner: Runner, workspace: Workspace, experiment: Experiment, first: Outcome, last: Outcome
+    runner: Runner,
+    workspace: Workspace,
+    experiment: Experiment,
+    baselines: Baselines,
+    last: Outcome,
 ) -> tuple[Step, ...]:
-    """From the ``first`` outcome, as recorded, to the ``last``, all with one β."""
-    steps, corrections = [_step("As recorded", first)], list(_corrections(workspace))
+    """From the sample as recorded to the ``last`` outcome, all with no measures and one β."""
+    experiment, people = replace(experiment, scenarios=()), workspace.network.population
+    unmended = {
+        "As recorded": baselines.without_closed_days or baselines.sample,
+        CLOSED_DAYS: baselines.with_closed_days,
+    }
+    steps = [
+        _step(name, outcome_of(_no_measures(batches), experiment.lean(), people))
+        for name, batches in unmended.items()
+        if batches
+    ]
+    corrections, runs = list(_corrections(workspace)), max(last.runs // 2, 1)
     for name, recipe in corrections[:-1]:
-        partly, runs = Workspace(workspace.network, recipe), max(last.runs // 2, 1)
-        steps.append(
-            _step(name, rough_outcome(runner, partly, experiment, runs, _STEP_NETWORKS, name))
-        )
+        own = experiment if recipe.extend else with_open_days(workspace, experiment)
+        partly = Workspace(workspace.network, recipe)
+        steps.append(_step(name, rough_outcome(runner, partly, own, runs, _STEP_NETWORKS, name)))
     return (*steps, *(_step(name, last) for name, _ in corrections[-1:]))
+
+
+def _no_measures(batches: Sequence[Batch]) -> list[Batch]:
+    return [batch if isinstance(batch, Level) else batch[:1] for batch in batches]
 
 
 def with_new_days(

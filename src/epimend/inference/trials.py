@@ -51,6 +51,7 @@ class Cell:
     prevalence: float = np.nan
     unworn: float = 0.0
     keep_days: int | None = None
+    unrecorded: tuple[float, float] | None = None
     error_at_r0: float = np.nan
     sizes: Floats = field(repr=False, metadata=BULK)
 
@@ -96,7 +97,8 @@ def _trial(workspace: Workspace, task: _Trial) -> tuple[_Attempt, ...]:
         try:
             whole = sample
             if method != UNCORRECTED:
-                rebuild = Reconstructor(in_place, Recipe(method, open_days=open_days))
+                recipe = Recipe(method, open_days=open_days, unrecorded=task.gaps.unrecorded)
+                rebuild = Reconstructor(in_place, recipe)
                 whole = rebuild(stream(task.seed, method, task.number))
                 if task.gaps.in_time:  # What the full data did not observe is left out again.
                     whole = observed_with(whole, network.wear)
@@ -139,7 +141,9 @@ def run_cells(
         share = trials[0][0].hidden if isinstance(gap.drop, Mapping) else gap.drop
         for k, method in enumerate(methods):
             cell = _cell(share, method, [x[k] for x in trials], experiment, full)
-            cells.append(replace(cell, unworn=gap.unworn, keep_days=gap.keep_days))
+            cells.append(
+                replace(cell, unworn=gap.unworn, keep_days=gap.keep_days, unrecorded=gap.unrecorded)
+            )
     return tuple(cells)
 
 

@@ -82,6 +82,8 @@ def in_weeks(network: ContactNetwork, open_days: tuple[int, ...]) -> ContactNetw
     ``open_days`` are weekdays, numbered as in ``network.days``.
     """
     clock, lines = network.schedule, network.timelines
+    if clock.period and clock.period > WEEK and not clock.period % WEEK:
+        return network
     if not network.n_links:
         return replace(network, schedule=replace(clock, period=WEEK * math.ceil(_weeks(network))))
     days = days_of(network)

@@ -23,7 +23,7 @@ CHARTS = (
     *("sizes", "infectious", "cumulative", "groups", "link_density", "contact_time", "activity"),
     *("cases_averted", "person_days_lost", "scenarios", "prevalence", "susceptibility"),
     *("error", "p_large", "mean_large_size", "failure_rate", "steps", "r0", "missing_activity"),
-    *("weekly", "trade_off"),
+    *("weekly", "trade_off", "airborne", "unrecorded"),
 )
 
 

@@ -19,13 +19,14 @@ from ..studies.thresholds import Threshold, curves_of
 from ..studies.validation import Validation
 
 _Labelled = list[tuple[Mapping[str, str], Outcome]]
+_PAIRS = {"size_spread": ("low", "high"), "unrecorded": ("within", "between")}
 
 
 def sheets_of(result: Result) -> dict[str, pl.DataFrame]:
     """Tables by file stem."""
     match result:
         case Simulation():
-            return _outcomes([({}, result)])
+            return _outcomes([({}, result)]) | _lists(result, "sensitivity")
         case Estimate():
             sides: _Labelled = [
                 ({"network": name.lower()}, x) for name, x in outcomes_of(result).items()
@@ -35,7 +36,7 @@ def sheets_of(result: Result) -> dict[str, pl.DataFrame]:
             sides = [
                 ({"scenario": name, "network": side}, getattr(found, side))
                 for name, found in result.scenarios.items()
-                for side in ("sample", "population", "sample_calibrated")
+                for side in ("sample", "population", "sample_calibrated", "sample_with_closed_days")
                 if getattr(found, side)
             ]
             return _outcomes(sides) | _lists(result, "differences", "sensitivity", "steps")
@@ -67,6 +68,8 @@ def _scalars(value: object) -> dict[str, object]:
     for name, item in plain(value, bulk=False).items():
         if name.endswith("_interval") and item:
             row |= dict(zip((name[:-8] + "low", name[:-8] + "high"), item, strict=True))
+        elif name in _PAIRS and item:
+            row |= {f"{name}_{part}": x for part, x in zip(_PAIRS[name], item, strict=True)}
         elif name == "failures":
             row |= {f"failed_{case}": count for case, count in item.items()}
         elif isinstance(item, int | float | str) and name not in ("version", "command"):
@@ -136,7 +139,14 @@ def _cell_runs(result: Validation) -> dict[str, pl.DataFrame]:
                     k: v
                     for k in ("drop", "method", "unworn", "keep_days")
                     if (v := getattr(x, k)) or k == "drop"
-                },
+                }
+                | dict(
+                    zip(
+                        ("unrecorded_within", "unrecorded_between"),
+                        x.unrecorded or (),
+                        strict=False,
+                    )
+                ),
                 x.sizes,
             )
             for x in result.cells

@@ -7,10 +7,13 @@ from typing import Any
 
 from ..base.units import DAY, WEEK, format_duration
 from ..epidemics.models import Model
+from ..epidemics.presets import PRESETS
 from ..inference.analysis import Budget
+from ..inference.doubt import Doubt
 from ..inference.experiment import Experiment
 from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork
+from ..surrogates.shares import shares_text
 
 _DRAWN = {
     "totals": "drawn in bursts that keep each pair's total, for the sample too",
@@ -21,11 +24,27 @@ _DRAWN = {
 def _term_assumptions(model: Model) -> dict[str, str]:
     rates = {"everyone": model.introductions, **model.introductions_by_group}
     tries = " and ".join(f"{x * WEEK:.3g} a week among {who}" for who, x in rates.items() if x)
+    varies = model.calendar and model.calendar.outside
+    when = "on average, following the outside curve" if varies else "steadily and at random"
     term = f"{format_duration(model.duration or 0)} from a random time, with no holidays"
     return {
         "Term": f"{term}; infections after it are not counted",
-        "Introductions": f"{tries or 'none'}, steadily and at random; the immune escape them",
+        "Introductions": f"{tries}, {when}; the immune escape them" if tries else "none",
     } | ({} if model.first_cases else {"First cases": "none"})
+
+
+def _calendar_assumptions(experiment: Experiment) -> dict[str, str]:
+    model, calendar = experiment.model, experiment.model.calendar
+    if calendar is None or not model.term:
+        return {}
+    closed = ", ".join(model.closed).replace(":", " to ")
+    holidays = f"closed on {closed}, when illness, tests and introductions go on"
+    return {
+        "Term": f"{calendar.span_text()} ({calendar.days} days), with contacts on "
+        f"{len(experiment.open_days or range(7))} days a week; "
+        f"{holidays if closed else 'no holidays'}; infections after it are not counted",
+        "Period": "the recorded days repeat, week by week, on the open days",
+    }
 
 
 def disease_assumptions(experiment: Experiment) -> dict[str, str]:
@@ -35,9 +54,14 @@ def disease_assumptions(experiment: Experiment) -> dict[str, str]:
     else:
         first = f"{model.first_cases} at random"
         first += f" in {model.first_group}" if model.first_group is not None else ""
-    lines = {"Disease": repr(model), "First cases": f"{first}, at a random time in the period"}
+    when = "as the term starts" if model.term else "at a random time in the period"
+    lines = {"Disease": repr(model)}
+    if model.preset:
+        lines["Preset"] = f"{model.preset}. {PRESETS[model.preset].describes}"
+    lines["First cases"] = f"{first}, {when}"
     if model.from_outside:
         lines |= _term_assumptions(model)
+    lines |= _calendar_assumptions(experiment)
     if not experiment.endemic:
         lines["Large outbreak"] = f"more than {100 * experiment.large:g}% of those simulated"
     if model.reinfects and not experiment.endemic:
@@ -45,6 +69,29 @@ def disease_assumptions(experiment: Experiment) -> dict[str, str]:
     if model.r0_range:
         lines["R0"] = (
             f"figures are for {model.r0:g}, and intervals hold those at both ends of its range"
+        )
+    if model.draws:
+        lines["Fit"] = (
+            "the disease was fitted to cases; figures are for the fit's medians, and intervals "
+            "include its doubt"
+        )
+    return lines
+
+
+def doubt_assumptions(doubt: Doubt) -> dict[str, str]:
+    """For a study that reconstructs."""
+    ends = doubt.ranges.get("unrecorded") or filter(None, [doubt.middle.unrecorded])
+    shares = ", or up to ".join(map(shares_text, ends))
+    lines = {
+        "Unrecorded contact": f"{shares} took place where sensors could not record, and was added"
+        if shares
+        else "none. All close contact is taken to be where the sensors could record it, and none "
+        "in a yard, a canteen or a bus that they missed. No sample can reveal whether that is so; "
+        "see --unrecorded"
+    }
+    if set(doubt.ranges) - {"r0"}:
+        lines["Ranges"] = (
+            "figures are for their middles, and intervals hold those at all their ends"
         )
     return lines
 

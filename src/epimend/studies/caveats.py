@@ -9,11 +9,12 @@ import numpy as np
 
 from ..base.units import WEEK, format_duration
 from ..epidemics.models import Model
-from ..epidemics.presets import preset_doubts
+from ..epidemics.presets import implausible_r0, preset_doubts
 from ..inference.outcome import Outcome
 from ..inference.selfcheck import SelfCheck
 from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork
+from ..network.population import Population
 from ..network.repetition import idle_share, visitors
 from ..surrogates.places import Places
 
@@ -22,6 +23,8 @@ _NOTICEABLE = 0.03
 _IDLE, _VISITING = 0.07, 0.1
 _ENDEMIC_GENERATIONS = 15
 REPEATING = "Repeating the recording probably hides risk, as the same people meet for ever"
+# R0 for which one introduction says little: it neither dies at once, nor often takes off.
+NEAR_ONE = (0.5, 1.3)
 _LONG = 4 * WEEK
 _HEADLINES = {
     "p_large": "the chance of a large outbreak",
@@ -67,7 +70,33 @@ def doubts_about_outcomes(model: Model, *outcomes: Outcome) -> list[str]:
             "R0 was calibrated for a first case drawn from everyone. The first cases chosen here "
             "may infect more people than that, or fewer."
         )
-    return doubts + preset_doubts(model)
+    return doubts
+
+
+def doubts_about_disease(model: Model, r0: float, people: Population) -> list[str]:
+    """``r0`` is what the disease amounts to among ``people``."""
+    return implausible_r0(model, r0) + preset_doubts(model)
+
+
+def notes_about_disease(model: Model, r0: float) -> list[str]:
+    if model.from_outside or model.reinfects or not NEAR_ONE[0] <= r0 <= NEAR_ONE[1]:
+        return []
+    return [
+        f"With an R0 of {r0:.2g}, most single introductions die out, and cases add up from many. "
+        "A whole term is the more useful question: give --introductions, such as 1/w, and --term "
+        "or --duration."
+    ]
+
+
+def doubts_about_recording(
+    network: ContactNetwork, model: Model, *, extended: bool = False, filled: bool = True
+) -> list[str]:
+    """A term with dates has weekends of its own, however the recording repeats."""
+    undated_term = model.from_outside and not model.term
+    places = tuple(getattr(model, "stay", ()))
+    return doubts_about_period(
+        network, extended=extended, term=undated_term, places=places, filled=filled
+    )
 
 
 def doubts_about_period(
@@ -95,8 +124,8 @@ def doubts_about_period(
     if term and not extended and clock.period % WEEK:
         doubts.append(
             f"The contacts repeat every {format_duration(clock.period)}, so this term has no "
-            "regular weekends. If the place closes then, give --period weeks, or --extend auto "
-            "with --open-days Mon-Fri."
+            "regular weekends. If the place closes then, give --term or --extend auto, with "
+            "--open-days Mon-Fri."
         )
     doubts += _doubts_about_visitors(network, places)
     if places and not filled and not network.reconstructed:

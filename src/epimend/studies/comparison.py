@@ -6,21 +6,16 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Unpack
+from typing import Any, Unpack
 
-from ..base.errors import InputError, check_range
-from ..base.units import WEEK, Duration, format_duration
-from ..epidemics.measures import Measure, by_kind, check_measures, follows_weekdays
+from ..base.errors import InputError
+from ..base.units import Duration
+from ..epidemics.measures import Measure, by_kind, check_measures
 from ..epidemics.models import Model
 from ..epidemics.outbreaks import Detail
 from ..execution.runner import Runner, Running
-from ..inference.analysis import (
-    Analysis,
-    Budget,
-    Variation,
-    analyse_with_doubt,
-    run_sample,
-)
+from ..inference.analysis import Analysis, Budget, analyse
+from ..inference.baselines import run_baselines
 from ..inference.experiment import (
     Batch,
     Experiment,
@@ -31,26 +26,28 @@ from ..inference.intervals import (
     Interval,
 )
 from ..inference.outcome import Outcome, run_fields, statistic_fields
-from ..inference.pooling import Statistic, pooled
+from ..inference.pooling import pooled
 from ..inference.selfcheck import SelfCheck, run_self_check
+from ..inference.sensitivity import Variation
 from ..inference.steps import Step, run_steps, with_new_days
-from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork
 from ..network.missing import NOBODY_MISSING, add_missing
 from ..network.population import Population
 from ..network.provenance import warn_caller
-from ..surrogates.recipe import DEFAULT_METHOD, Recipe
-from ..surrogates.reconstruction import check_missing, recipe_for
-from ..surrogates.time.settings import monday_of
-from .assumptions import population_assumptions, recipe_parameters
+from ..surrogates.recipe import DEFAULT_METHOD
+from ..surrogates.shares import UnrecordedValue
+from .assumptions import doubt_assumptions, population_assumptions, recipe_parameters
 from .caveats import (
+    doubts_about_disease,
     doubts_about_outcomes,
-    doubts_about_period,
+    doubts_about_recording,
+    notes_about_disease,
     repeating_doubts,
     repeating_hides_risk,
     self_check_doubts,
 )
-from .result import Result, record
+from .planning import plan_study
+from .result import DiseaseResult, record
 from .scenarios import Scenarios
 from .study_file.recording import repeatable
 
@@ -97,6 +94,12 @@ class ScenarioResult:
     sample: Effect
     population: Effect
     sample_calibrated: Effect | None = None
+    sample_with_closed_days: Effect | None = None
+
+    @property
+    def baseline(self) -> Effect:
+        """What the sample alone would have said, at the same R0 and on the same calendar."""
+        return self.sample_calibrated or self.sample_with_closed_days or self.sample
 
 
 @dataclass(frozen=True)
@@ -118,7 +121,7 @@ class Difference:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Comparison(Result):
+class Comparison(DiseaseResult):
     """``scenarios`` starts with "No measures", and ``differences`` has each pair of them.
 
     ``steps`` and ``sensitivity`` are as in an ``Estimate``.
@@ -134,19 +137,14 @@ class Comparison(Result):
 
 
 def _effects(
-    batches: Sequence[Batch],
-    experiment: Experiment,
-    people: Population,
-    intervals: Mapping[Statistic, Interval] | None = None,
-) -> list[Effect]:
-    """With ``intervals``, even none, the batches are from reconstructions."""
-    reconstructed = intervals is not None
-    values = pooled(batches, experiment, reconstructed=reconstructed)
+    batches: Sequence[Batch] | None, experiment: Experiment, people: Population
+) -> list[Any]:
+    """An ``Effect`` for each scenario on the sample, or None for each without ``batches``."""
+    if batches is None:
+        return [None] * len(experiment.scenarios)
+    values = pooled(batches, experiment, reconstructed=False)
     return [
-        Effect(
-            **statistic_fields(values, intervals or {}, k),
-            **run_fields(batches, experiment, people, k),
-        )
+        Effect(**statistic_fields(values, {}, k), **run_fields(batches, experiment, people, k))
         for k in range(len(experiment.scenarios))
     ]
 
@@ -162,19 +160,6 @@ def _differences(analysis: Analysis, names: Sequence[str]) -> tuple[Difference, 
     )
 
 
-def _in_whole_weeks(sample: ContactNetwork, recipe: Recipe) -> Recipe:
-    """So that weekdays keep their meaning when the contacts repeat."""
-    if recipe.extend:
-        longest = max(recipe.extend, sample.schedule.span_seconds)
-        return replace(recipe, extend=math.ceil(longest / WEEK) * WEEK)
-    if (period := sample.schedule.period) and period % WEEK:
-        raise InputError(
-            "telework and tests on weekdays need contacts that repeat in whole weeks, and these "
-            f"repeat every {format_duration(period)}; give --extend auto, or --period weeks"
-        )
-    return recipe
-
-
 @repeatable
 def compare(
     sample: ContactNetwork,
@@ -188,6 +173,7 @@ def compare(
     extend: Duration | None = "none",
     open_days: str | Sequence[str] | None = None,
     missing_activity: float | Sequence[float] | None = None,
+    unrecorded: UnrecordedValue | None = None,
     runs: int | None = None,
     reconstructions: int | None = None,
     bootstrap: int = DEFAULT_REPLICATES,
@@ -208,15 +194,6 @@ def compare(
     experiment = plan_experiment(
         sample, model, "event", large, Detail(True, _CURVES_KEPT), [*plans.values()]
     )
-    recipe = recipe_for(
-        sample, method, extend, open_days, experiment.infectious_seconds, missing_activity
-    )
-    if any(follows_weekdays(measure) for plan in plans.values() for measure in plan):
-        recipe = _in_whole_weeks(sample, recipe)
-    activity = check_range(missing_activity, "--missing-activity")
-    budget = Budget.of(
-        experiment, recipe, experiment.count_runs(runs, 4000), reconstructions, bootstrap
-    )
     who = {"missing": missing, "population": population, "participation": participation}
     sample = add_missing(
         sample, missing=missing, population=population, participation=participation
@@ -224,30 +201,41 @@ def compare(
     if isinstance(scenarios, Scenarios):
         inputs = {**sample.provenance.inputs, **scenarios.inputs}
         sample = replace(sample, provenance=replace(sample.provenance, inputs=inputs))
-    check_missing(sample, recipe)
-    workspace, people = Workspace(sample, recipe), sample.population
-    experiment = replace(experiment, monday=monday_of(sample, open_days))
-    doubts = workspace.reconstructor.warnings()
+    mending: dict[str, Any] = {"method": method, "extend": extend, "open_days": open_days}
+    mending |= {"missing_activity": missing_activity, "unrecorded": unrecorded}
+    plan = plan_study(sample, experiment, **mending)
+    experiment, workspace, people = plan.experiment, plan.workspace, sample.population
+    budget = Budget.of(
+        experiment, workspace.recipe, experiment.count_runs(runs, 4000), reconstructions, bootstrap
+    )
+    doubts = plan.warnings + workspace.reconstructor.warnings()
     doubts += [NOBODY_MISSING] * (not people.missing.any())
 
     with Runner(running) as runner:
-        analysis, variations = analyse_with_doubt(runner, workspace, experiment, budget, activity)
+        analysis = analyse(runner, workspace, experiment, budget, plan.doubt)
         experiment = analysis.experiment
-        whole = _effects(analysis.batches, experiment, analysis.people, analysis.intervals)
-        parts, recalibrated = run_sample(runner, workspace, experiment, budget.runs)
-        alone = _effects(parts, experiment, people)
-        own = _effects(recalibrated, experiment, people) if recalibrated else None
+        whole = [Effect(**analysis.fields(k)) for k in range(len(plans))]
+        baselines = run_baselines(runner, workspace, experiment, budget.runs)
+        steps = run_steps(runner, workspace, experiment, baselines, whole[0])
         single = replace(experiment, scenarios=())
-        steps = run_steps(runner, workspace, single, alone[0], whole[0])
         check = run_self_check(runner, workspace, single, budget.runs) if self_check else None
         if repeating_hides_risk(workspace):
             doubts += repeating_doubts(
                 whole[0], with_new_days(runner, workspace, single, budget.runs)
             )
 
+    alone, own, closed = (
+        _effects(batches, experiment, people)
+        for batches in (
+            baselines.sample,
+            baselines.calibrated,
+            None if model.term else baselines.with_closed_days,
+        )
+    )
     doubts += analysis.troubles + self_check_doubts(check)
     doubts += doubts_about_outcomes(experiment.model, alone[0], whole[0])
-    doubts += doubts_about_period(sample, extended=bool(recipe.extend), term=model.from_outside)
+    doubts += doubts_about_disease(experiment.model, analysis.strength.r0, people)
+    doubts += doubts_about_recording(sample, model, extended=bool(workspace.recipe.extend))
     warn_caller(doubts)
     settings = {
         **experiment.parameters(),
@@ -255,19 +243,21 @@ def compare(
         **recipe_parameters(workspace, extend, open_days),
         **vars(budget),
         "missing_activity": missing_activity,
-        "scenarios": {name: by_kind(plan) for name, plan in plans.items()},
+        "unrecorded": unrecorded,
+        "scenarios": {name: by_kind(measures) for name, measures in plans.items()},
     }
-    assumptions = population_assumptions([workspace], experiment, budget, activity)
+    assumptions = population_assumptions([workspace], experiment, budget, plan.activity)
+    assumptions |= doubt_assumptions(plan.doubt)
+    notes = workspace.reconstructor.notes() + notes_about_disease(model, analysis.strength.r0)
     return Comparison(
+        **analysis.strength._asdict(),
         scenarios={
-            name: ScenarioResult(tuple(map(str, plan)), alone[k], whole[k], own[k] if own else None)
-            for k, (name, plan) in enumerate(plans.items())
+            name: ScenarioResult(tuple(map(str, measures)), alone[k], whole[k], own[k], closed[k])
+            for k, (name, measures) in enumerate(plans.items())
         },
         self_check=check,
         differences=_differences(analysis, list(plans)),
-        sensitivity=variations,
+        sensitivity=analysis.variations,
         steps=steps,
-        **record(
-            sample, runner.seed, settings, assumptions, workspace.reconstructor.notes(), doubts
-        ),
+        **record(sample, runner.seed, settings, assumptions, notes, doubts, model=model),
     )

@@ -8,12 +8,13 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..base.errors import InputError, check_range
+from ..base.errors import InputError
 from ..base.units import Duration
 from ..epidemics.models import Model
 from ..epidemics.outbreaks import Detail
 from ..execution.runner import Runner, Running
-from ..inference.analysis import Budget, Variation, analyse_with_doubt, run_sample
+from ..inference.analysis import Budget, analyse
+from ..inference.baselines import run_baselines
 from ..inference.course import CURVES_KEPT
 from ..inference.experiment import (
     plan_experiment,
@@ -21,29 +22,33 @@ from ..inference.experiment import (
 from ..inference.intervals import DEFAULT_REPLICATES
 from ..inference.outcome import Outcome, outcome_of
 from ..inference.selfcheck import SelfCheck, run_self_check
+from ..inference.sensitivity import Variation
 from ..inference.steps import Step, run_steps, with_new_days
 from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork
 from ..network.missing import add_missing
 from ..network.provenance import warn_caller
 from ..surrogates.recipe import DEFAULT_METHOD
-from ..surrogates.reconstruction import check_missing, recipe_for
-from .assumptions import population_assumptions, recipe_parameters
+from ..surrogates.shares import UnrecordedValue
+from .assumptions import doubt_assumptions, population_assumptions, recipe_parameters
 from .caveats import (
+    doubts_about_disease,
     doubts_about_outcomes,
-    doubts_about_period,
+    doubts_about_recording,
+    notes_about_disease,
     repeating_doubts,
     repeating_hides_risk,
     self_check_doubts,
 )
-from .result import Result, record
+from .planning import plan_study
+from .result import DiseaseResult, record
 from .study_file.recording import repeatable
 
-AT_R0 = "Sample at this R0"
+AT_R0, WITH_CLOSED_DAYS = "Sample at this R0", "Sample with closed days"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Estimate(Result):
+class Estimate(DiseaseResult):
     """``sample`` is the participants alone, and ``population`` is everyone.
 
     For an uncertain population, ``ends`` has the smallest and the largest, and ``population`` is
@@ -52,6 +57,8 @@ class Estimate(Result):
 
     With R0, ``sample`` is at the population's β, and ``sample_calibrated`` at the β that gives the
     sample itself that R0. ``sensitivity`` has the outcome for other values of what is in doubt.
+    If new days bring weekends, ``sample_calibrated`` has them, as has ``sample_with_closed_days``,
+    which is otherwise ``sample``.
     """
 
     kind = "estimate"
@@ -65,6 +72,12 @@ class Estimate(Result):
     steps: tuple[Step, ...] = ()
     sample_calibrated: Outcome | None = None
     sensitivity: tuple[Variation, ...] = ()
+    sample_with_closed_days: Outcome | None = None
+
+    @property
+    def baseline(self) -> Outcome:
+        """What the sample alone would have said, at the same R0 and on the same calendar."""
+        return self.sample_calibrated or self.sample_with_closed_days or self.sample
 
 
 def outcomes_of(result: Estimate) -> dict[str, Outcome]:
@@ -72,8 +85,10 @@ def outcomes_of(result: Estimate) -> dict[str, Outcome]:
     whole = {f"Population of {end.people}": end for end in result.ends}
     truth = {"Truth": result.truth} if result.truth else {}
     own = {AT_R0: result.sample_calibrated} if result.sample_calibrated else {}
+    closed = result.sample_with_closed_days
     return {
         "Sample": result.sample,
+        **({WITH_CLOSED_DAYS: closed} if closed else {}),
         **own,
         **(whole or {"Whole population": result.population}),
         **truth,
@@ -100,6 +115,7 @@ def estimate(
     extend: Duration | None = "none",
     open_days: str | Sequence[str] | None = None,
     missing_activity: float | Sequence[float] | None = None,
+    unrecorded: UnrecordedValue | None = None,
     runs: int | None = None,
     reconstructions: int | None = None,
     bootstrap: int = DEFAULT_REPLICATES,
@@ -118,7 +134,7 @@ def estimate(
         population: Everyone's number, or a ``(low, high)`` range.
         participation: The share who wore a sensor, or a ``(low, high)`` range.
         method, extend, open_days: How to reconstruct; see ``reconstruct``.
-        missing_activity: As for ``reconstruct``, or a ``(low, high)`` range.
+        missing_activity, unrecorded: As for ``reconstruct``, or a ``(low, high)`` range.
         runs: Epidemics on the sample, and as many on the whole population.
         reconstructions: How many reconstructions those runs are spread over.
         bootstrap: Replicates behind the 90% intervals; 0 for none.
@@ -128,40 +144,38 @@ def estimate(
     experiment = plan_experiment(
         sample, model, engine, large, Detail(True, CURVES_KEPT, transmissions)
     )
-    recipe = recipe_for(
-        sample, method, extend, open_days, experiment.infectious_seconds, missing_activity
-    )
-    activity = check_range(missing_activity, "--missing-activity")
-    budget = Budget.of(experiment, recipe, experiment.count_runs(runs), reconstructions, bootstrap)
-    _require_a_gap(sample, missing, population, participation, recipe.extend, model.r0_range)
     completed = [
         add_missing(sample, missing=missing, population=total, participation=share)
         for total in _ends(population, "population")
         for share in reversed(_ends(participation, "participation"))
     ]
-    spaces = [Workspace(network, recipe) for network in completed]
-    check_missing(completed[-1], recipe)
-    people = completed[-1].population
-    largest, doubts = spaces[-1], spaces[-1].reconstructor.warnings()
+    mending: dict[str, Any] = {"method": method, "extend": extend, "open_days": open_days}
+    mending |= {"missing_activity": missing_activity, "unrecorded": unrecorded}
+    plan = plan_study(completed[-1], experiment, **mending)
+    experiment, largest, recipe = plan.experiment, plan.workspace, plan.workspace.recipe
+    budget = Budget.of(experiment, recipe, experiment.count_runs(runs), reconstructions, bootstrap)
+    gaps = (recipe.extend, recipe.unrecorded, recipe.places or None, model.r0_range)
+    _require_a_gap(sample, missing, population, participation, *gaps, model.draws or None)
+    spaces = [*(Workspace(network, recipe) for network in completed[:-1]), largest]
+    people, doubts = completed[-1].population, plan.warnings + largest.reconstructor.warnings()
 
     with Runner(running) as runner:
-        analyses, variations = zip(
-            *(analyse_with_doubt(runner, x, experiment, budget, activity) for x in spaces),
-            strict=True,
-        )
+        analyses = [analyse(runner, x, experiment, budget, plan.doubt) for x in spaces]
         ends, experiment = [x.outcome() for x in analyses], analyses[-1].experiment
-        parts, own = run_sample(runner, largest, experiment, budget.runs)
-        alone = outcome_of(parts, experiment, people)
-        steps = run_steps(runner, largest, experiment, alone, ends[-1])
+        baselines = run_baselines(runner, largest, experiment, budget.runs)
+        steps = run_steps(runner, largest, experiment, baselines, ends[-1])
         check = run_self_check(runner, largest, experiment, budget.runs) if self_check else None
         if repeating_hides_risk(largest):
             doubts += repeating_doubts(
                 ends[-1], with_new_days(runner, largest, experiment, budget.runs)
             )
 
+    alone, strength = outcome_of(baselines.sample, experiment, people), analyses[-1].strength
+    closed = None if model.term else baselines.with_closed_days
     doubts += [trouble for x in analyses for trouble in x.troubles]
     doubts += self_check_doubts(check) + doubts_about_outcomes(experiment.model, alone, *ends)
-    doubts += doubts_about_period(sample, extended=bool(recipe.extend), term=model.from_outside)
+    doubts += doubts_about_disease(experiment.model, strength.r0, people)
+    doubts += doubts_about_recording(sample, model, extended=bool(recipe.extend))
     warn_caller(doubts)
     settings = {
         **experiment.parameters(),
@@ -169,19 +183,24 @@ def estimate(
         **recipe_parameters(largest, extend, open_days),
         **vars(budget),
         "missing_activity": missing_activity,
+        "unrecorded": unrecorded,
     }
-    assumptions = population_assumptions(spaces, experiment, budget, activity)
-    notes = largest.reconstructor.notes()
+    assumptions = population_assumptions(spaces, experiment, budget, plan.activity)
+    assumptions |= doubt_assumptions(plan.doubt)
+    notes = largest.reconstructor.notes() + notes_about_disease(model, strength.r0)
+    own = baselines.calibrated
     return Estimate(
+        **strength._asdict(),
         steps=steps,
         sample_calibrated=outcome_of(own, experiment, people) if own else None,
-        sensitivity=variations[-1],
+        sample_with_closed_days=outcome_of(closed, experiment, people) if closed else None,
+        sensitivity=analyses[-1].variations,
         sample=alone,
         population=ends[-1],
         ends=tuple(ends) if len(ends) > 1 else (),
         self_check=check,
         communities=_communities(largest),
-        **record(largest.network, runner.seed, settings, assumptions, notes, doubts),
+        **record(largest.network, runner.seed, settings, assumptions, notes, doubts, model=model),
     )
 
 

@@ -11,6 +11,8 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.plain import BULK, plain
 from ..base.version import __version__
+from ..epidemics.calendar import Calendar
+from ..epidemics.models import Model
 from ..network.contacts import ContactNetwork
 from ..network.statistics import activity_timeline, contact_time_matrix, link_density_matrix
 
@@ -80,6 +82,17 @@ class Result:
         return as_html(self)
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class DiseaseResult(Result):
+    """A result for one disease, with what that amounts to on the population that was simulated.
+
+    ``generation_seconds`` is the mean time from a case's infection to those that it causes.
+    """
+
+    r0: float = np.nan
+    generation_seconds: float = np.nan
+
+
 def record(
     network: ContactNetwork,
     seed: int,
@@ -89,14 +102,17 @@ def record(
     warnings: Iterable[str] = (),
     *,
     overview: bool = True,
+    model: Model | None = None,
 ) -> dict[str, Any]:
     """The fields of ``Result`` for a study of ``network``."""
     source, clock = network.provenance.adding(notes, warnings), network.schedule
+    calendar = model.calendar if model and model.calendar else Calendar(0)
+    source = source.adding(calendar.notes)
     timing = {"period_seconds": clock.period, "resolution_seconds": clock.resolution}
     return {
         "seed": seed,
         "parameters": plain({**parameters, **timing}),
-        "inputs": dict(source.inputs),
+        "inputs": {**source.inputs, **calendar.inputs},
         "assumptions": {
             **assumptions,
             "Period": assumptions.get("Period", clock.period_text()),

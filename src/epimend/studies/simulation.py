@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Unpack
 
@@ -11,23 +12,33 @@ from ..base.errors import InputError
 from ..epidemics.models import Model
 from ..epidemics.outbreaks import Detail
 from ..execution.runner import Runner, Running
+from ..inference.analysis import analyse_as_is
 from ..inference.course import CURVES_KEPT
-from ..inference.experiment import calibrated, plan_experiment, run_as_is
-from ..inference.outcome import Outcome, outcome_of
+from ..inference.experiment import plan_experiment
+from ..inference.outcome import Outcome
+from ..inference.sensitivity import Variation
 from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork, require_times
 from ..network.observation import unworn_share
 from .assumptions import disease_assumptions
-from .caveats import doubts_about_outcomes, doubts_about_period
-from .result import Result, record
+from .caveats import (
+    doubts_about_disease,
+    doubts_about_outcomes,
+    doubts_about_recording,
+    notes_about_disease,
+)
+from .planning import on_calendar
+from .result import DiseaseResult, record
 from .study_file.recording import repeatable
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Simulation(Result, Outcome):
+class Simulation(DiseaseResult, Outcome):
     """An ``Outcome`` with the settings that gave it."""
 
     kind = "simulation"
+
+    sensitivity: tuple[Variation, ...] = ()
 
 
 @repeatable
@@ -40,6 +51,7 @@ def simulate(
     large: float = 0.2,
     curves: bool = False,
     transmissions: bool = False,
+    open_days: str | Sequence[str] | None = None,
     **running: Unpack[Running],
 ) -> Simulation:
     """Simulate epidemics among participants and surrogates. Missing people are left out.
@@ -50,22 +62,23 @@ def simulate(
         large: An outbreak is large if it reaches more than this share of people.
         curves: Also find peaks, durations and epidemic curves, as ``course``.
         transmissions: Also keep who infected whom and when.
+        open_days: With a term: the weekdays that have contacts, such as "Mon-Fri".
         running: ``seed``, ``workers``, ``scheduler``, ``resume`` and ``progress``.
     """
     detail = Detail(curves, CURVES_KEPT * curves, transmissions)
     experiment = plan_experiment(network, model, engine, large, detail)
     require_times(network, "simulate")
-    if model.r0_range:
-        raise InputError("simulate takes one R0; estimate carries a range into its intervals")
-    runs, workspace = experiment.count_runs(runs), Workspace(network)
+    if open_days is not None and not model.term:
+        raise InputError("in simulate, --open-days gives the weekdays of a --term, so it needs one")
+    experiment, doubts = on_calendar(network, experiment, open_days)
+    runs = experiment.count_runs(runs)
     with Runner(running) as runner:
-        experiment = calibrated(runner, workspace, experiment, reconstructed=False)
-        parts = run_as_is(runner, workspace, experiment, runs, "Simulating")
-    outcome = outcome_of(parts, experiment, network.population)
+        analysis = analyse_as_is(runner, Workspace(network), experiment, runs)
+    experiment, outcome = analysis.experiment, analysis.outcome()
     left_out = int(np.sum(network.population.missing))
-    doubts = doubts_about_outcomes(experiment.model, outcome) + doubts_about_period(
-        network, term=model.from_outside
-    )
+    doubts += doubts_about_outcomes(experiment.model, outcome)
+    doubts += doubts_about_disease(experiment.model, analysis.strength.r0, network.population)
+    doubts += doubts_about_recording(network, model, filled=False)
     if network.wear and not network.wear.filled:
         doubts.append(
             f"Sensors were off for about {unworn_share(network):.0%} of the time, which counts "
@@ -73,15 +86,24 @@ def simulate(
         )
     return Simulation(
         **vars(outcome),
+        **analysis.strength._asdict(),
+        sensitivity=analysis.variations,
         **record(
             network,
             runner.seed,
-            {**experiment.parameters(), "runs": runs, "people_left_out": left_out},
+            {
+                **experiment.parameters(),
+                "runs": runs,
+                "people_left_out": left_out,
+                "open_days": open_days,
+            },
             {
                 **disease_assumptions(experiment),
                 "Runs": f"{runs}, on the {experiment.engine} engine",
             },
+            notes=notes_about_disease(experiment.model, analysis.strength.r0),
             warnings=doubts,
+            model=model,
             overview=curves,
         ),
     )

@@ -24,6 +24,7 @@ from ..network.missing import NOBODY_MISSING, add_missing
 from ..network.provenance import warn_caller
 from ..surrogates.recipe import DEFAULT_METHOD
 from ..surrogates.reconstruction import check_missing, one_activity, recipe_for
+from ..surrogates.shares import UnrecordedValue, unrecorded_ends
 from .assumptions import missing_text, recipe_parameters, time_assumptions
 from .caveats import doubts_about_period, repeating_hides_risk
 from .result import Result, record
@@ -67,6 +68,7 @@ def threshold(
     extend: Duration | None = "none",
     open_days: str | Sequence[str] | None = None,
     missing_activity: float | None = None,
+    unrecorded: UnrecordedValue | None = None,
     runs: int | None = None,
     replicates: int = 6,
     engine: str = "auto",
@@ -85,8 +87,11 @@ def threshold(
         plan_experiment(
             sample, SIS(0.0, rate), check_choice(engine, ENGINES, "engine"), 0, Detail()
         )
+    if len(unrecorded_ends(unrecorded, sample.population)) > 1:
+        raise InputError("threshold takes one value for --unrecorded, and not a range")
+    activity = one_activity(missing_activity)
     recipe = recipe_for(
-        sample, method, extend, open_days, 1 / min(mus), one_activity(missing_activity)
+        sample, method, extend, open_days, 1 / min(mus), activity, unrecorded=unrecorded
     )
     replicates = check_size(replicates, "replicates", 2)
     runs = 64 * replicates if runs is None else check_size(runs, "runs")
@@ -97,7 +102,11 @@ def threshold(
     check_missing(sample, recipe)
     workspace, anyone = Workspace(sample, recipe), sample.population.missing.any()
     incomplete = (
-        anyone or recipe.extend or sample.totals or (sample.wear and not sample.wear.filled)
+        anyone
+        or recipe.extend
+        or recipe.unrecorded
+        or sample.totals
+        or (sample.wear and not sample.wear.filled)
     )
     doubts = workspace.reconstructor.warnings() if incomplete else []
     notes = workspace.reconstructor.notes() if incomplete else []
@@ -126,6 +135,7 @@ def threshold(
             "runs": each * replicates,
             "replicates": replicates,
             "missing_activity": missing_activity,
+            "unrecorded": unrecorded,
         },
     }
     assumptions = {

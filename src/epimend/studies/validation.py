@@ -24,6 +24,7 @@ from ..surrogates.recipe import DEFAULT_METHOD, check_method
 from ..surrogates.resampling import SCHEMES, Gaps
 from ..surrogates.shares import UnrecordedValue, exact_shares
 from .assumptions import disease_assumptions
+from .planning import on_calendar
 from .result import Result, record
 from .study_file.recording import repeatable
 
@@ -75,8 +76,9 @@ def validate(
     """
     experiment = plan_experiment(network, model, engine, large, Detail())
     require_times(network, "validate")
-    if model.r0_range:
+    if model.r0_range and "r0" not in model.from_preset:
         raise InputError("validate takes one R0, not a range")
+    experiment, warnings = on_calendar(network, experiment, None)
     if model.first_ids:
         raise InputError("--first-ids does not apply to validate, which may hide those people")
     left_out = int(network.population.missing.sum())
@@ -131,5 +133,13 @@ def validate(
     return Validation(
         full=full,
         cells=cells,
-        **record(complete, runner.seed, settings, assumptions, [note] * bool(left_out)),
+        **record(
+            complete,
+            runner.seed,
+            settings,
+            assumptions,
+            [note] * bool(left_out),
+            warnings,
+            model=model,
+        ),
     )

@@ -12,14 +12,15 @@ from matplotlib.figure import Figure
 
 from ...base.arrays import Floats
 from ...base.units import DAY, HOUR, format_duration
-from ...inference.analysis import Variation
 from ...inference.course import Course
 from ...inference.outcome import HISTOGRAM_EDGES, Outcome, histogram
 from ...inference.phases import PhaseCurve
+from ...inference.sensitivity import Variation
 from ...inference.steps import Step
 from ...inference.trials import UNCORRECTED, Cell
 from ...studies.comparison import Effect
 from ...studies.result import Overview
+from ..text.doubts import level_of
 from .style import (
     BLACK,
     BLUE,
@@ -40,6 +41,7 @@ _GAPS = {
     "drop": "Share of people hidden",
     "unworn": "Share of days unworn",
     "keep_days": "Days kept",
+    "unrecorded": "Share of contact time unrecorded",
 }
 
 
@@ -151,14 +153,13 @@ def steps(found: Sequence[Step], labels: Mapping[str, str]) -> Figure:
 
 
 def sensitivity(
-    found: Sequence[Variation], doubt: str, label: str, labels: Mapping[str, str]
+    found: Sequence[Variation], levels: Sequence[float], label: str, labels: Mapping[str, str]
 ) -> Figure:
-    """``found`` differ in the quantity ``doubt`` alone."""
+    """``found`` differ in one quantity alone, which has these ``levels``."""
     figure, axes = panel(label, "")
     handles = {}
     for k, (name, text) in enumerate(labels.items()):
-        points = [(getattr(x, doubt), getattr(x, name)) for x in found]
-        (handles[text],) = axes.plot(*zip(*points, strict=True), **look(k))
+        (handles[text],) = axes.plot(levels, [getattr(x, name) for x in found], **look(k))
     axes.set_ylim(0, 1)
     as_percent(axes.yaxis)
     legend(figure, handles)
@@ -203,23 +204,22 @@ def activity(overview: Overview) -> Figure:
 
 def against_gap(cells: Sequence[Cell], name: str, label: str, full: float | None) -> Figure:
     """Along the first kind of gap that varies, or else the first that was made."""
-    gap = max(
-        _GAPS, key=lambda x: (len({getattr(c, x) for c in cells}) > 1, bool(getattr(cells[0], x)))
-    )
-    varying = [x for x in _GAPS if x != gap and len({getattr(cell, x) for cell in cells}) > 1]
+    levels = {x: [level_of(cell, x) for cell in cells] for x in _GAPS}
+    gap = max(_GAPS, key=lambda x: (len(set(levels[x])) > 1, bool(levels[x][0])))
+    varying = [x for x in _GAPS if x != gap and len(set(levels[x])) > 1]
     figure, axes = panel(_GAPS[gap], label)
     lines: dict[str, list[tuple[float, float]]] = {}
     for cell in cells:
         words = [SAMPLE if cell.method == UNCORRECTED else cell.method]
-        words += [f"{x.replace('_', ' ')} {getattr(cell, x)}" for x in varying]
-        lines.setdefault(", ".join(words), []).append((getattr(cell, gap), getattr(cell, name)))
+        words += [f"{x.replace('_', ' ')} {level_of(cell, x):g}" for x in varying]
+        lines.setdefault(", ".join(words), []).append((level_of(cell, gap), getattr(cell, name)))
     colours, handles = colours_of(list(lines)), {}
     for k, (key, points) in enumerate(lines.items()):
         style: dict[str, Any] = look(k) | {"color": colours[key]}
         (handles[key],) = axes.plot(*zip(*sorted(points), strict=True), **style, clip_on=False)
     if full is not None:
         handles["Full data"] = axes.axhline(full, color=BLACK, linestyle="--", linewidth=1)
-    axes.set(xlim=(0, 1.1 * max(getattr(cell, gap) for cell in cells) or 1), ylim=(0, None))
+    axes.set(xlim=(0, 1.1 * max(levels[gap]) or 1), ylim=(0, None))
     as_percent(*[axes.xaxis] * (gap != "keep_days"), *[axes.yaxis] * (name != "error"))
     legend(figure, handles, 2 if varying else 4)
     return figure

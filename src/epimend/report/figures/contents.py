@@ -8,17 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...inference.analysis import Variation
 from ...inference.outcome import Outcome
+from ...inference.sensitivity import Variation
 from ...inference.steps import Step
 from ...inference.trials import UNCORRECTED
 from ...studies.comparison import BASELINE, Comparison
-from ...studies.estimation import AT_R0, Estimate, outcomes_of
+from ...studies.estimation import AT_R0, WITH_CLOSED_DAYS, Estimate, outcomes_of
 from ...studies.result import Overview, Result
 from ...studies.simulation import Simulation
 from ...studies.thresholds import Threshold, curves_of
 from ...studies.validation import Validation
 from ..text.checks import gap_text
+from ..text.doubts import QUANTITIES, along, level_of
 from ..text.outcomes import headline_labels
 from ..text.scenarios import LOSSES, days_lost
 from . import charts, decisions
@@ -48,8 +49,8 @@ def charts_of(result: Result) -> Iterator[Chart]:
             yield from _steps(result.steps)
             yield from _sensitivity(result.sensitivity)
             shown = outcomes_of(result)
-            if result.sample_calibrated:  # The fair comparison, in the place of the other.
-                shown[SAMPLE] = shown.pop(AT_R0)
+            shown = {name: x for name, x in shown.items() if name not in (AT_R0, WITH_CLOSED_DAYS)}
+            shown[SAMPLE] = result.baseline
             yield from _outcomes(shown, ", all at this R0" * bool(result.sample_calibrated))
         case Comparison():
             yield from _comparison(result)
@@ -91,14 +92,11 @@ def _outcomes(outcomes: Mapping[str, Outcome], condition: str = "") -> Iterator[
 
 
 def _sensitivity(variations: Sequence[Variation]) -> Iterator[Chart]:
-    for doubt, other, label in (
-        ("missing_activity", "r0", "Missing people's contact time over the participants'"),
-        ("r0", "missing_activity", "R0"),
-    ):
-        levels = [getattr(x, other) for x in variations]
-        found = [x for x in variations if getattr(x, other) == max(levels, key=levels.count)]
-        if len(found) > 1:
-            figure = charts.sensitivity(found, doubt, label, headline_labels(found[0]))
+    """A figure for each quantity in doubt, with the others at their middle."""
+    for doubt, (_, label) in QUANTITIES.items():
+        if len(found := along(variations, doubt)) > 1:
+            values = [level_of(x, doubt) for x in found]
+            figure = charts.sensitivity(found, values, label, headline_labels(found[0]))
             caption = "How the risk moves with a number that the contact data cannot reveal."
             yield Chart(doubt, "What is in doubt", caption, figure)
 
@@ -106,9 +104,9 @@ def _sensitivity(variations: Sequence[Variation]) -> Iterator[Chart]:
 def _comparison(result: Comparison) -> Iterator[Chart]:
     section, base = "What the measures do", result.scenarios[BASELINE]
     others = {name: x for name, x in result.scenarios.items() if name != BASELINE}
-    alone = "sample_calibrated" if base.sample_calibrated else "sample"
     sample, whole = (
-        {name: getattr(x, side) for name, x in others.items()} for side in (alone, "population")
+        {name: getattr(x, side) for name, x in others.items()}
+        for side in ("baseline", "population")
     )
     lost, each = days_lost(result), "the term" if base.population.is_term else "each introduction"
     lines = " Lines are 90% intervals." * bool(base.population.cases_interval)
@@ -131,9 +129,7 @@ def _comparison(result: Comparison) -> Iterator[Chart]:
         yield Chart("scenarios", section, "The median large outbreak in each scenario.", figure)
     yield from _sensitivity(result.sensitivity)
     yield from _steps(result.steps)
-    yield from _outcomes(
-        {SAMPLE: getattr(base, alone), _WHOLE: base.population}, " with no measures"
-    )
+    yield from _outcomes({SAMPLE: base.baseline, _WHOLE: base.population}, " with no measures")
 
 
 def _validation(result: Validation) -> Iterator[Chart]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from datetime import date
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,9 +16,19 @@ from ...studies.comparison import Effect
 from .style import BLUE, MARKERS, ORANGE, colours_of, legend, panel
 
 
-def _by_week(weeks: int) -> tuple[Figure, Axes, Ints]:
-    figure, axes = panel("Week of the term", "New cases a week")
+def day_label(day: str) -> str:
+    """From 2024-10-01 to 1 Oct."""
+    when = date.fromisoformat(day)
+    return f"{when.day} {when:%b}"
+
+
+def _by_week(weekly: Weekly) -> tuple[Figure, Axes, Ints]:
+    weeks, dates = len(weekly.days), getattr(weekly, "dates", ())
+    figure, axes = panel("Week starting" if dates else "Week of the term", "New cases a week")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    if dates:
+        shown = range(0, weeks, -(-weeks // 6))
+        axes.set_xticks([k + 1 for k in shown], [day_label(dates[k]) for k in shown])
     axes.set_xlim(0.4, weeks + 0.6)
     return figure, axes, np.arange(1, weeks + 1)
 
@@ -28,7 +39,7 @@ def _rates(weekly: Weekly) -> Floats:
 
 
 def incidence(weekly: Weekly) -> Figure:
-    figure, axes, weeks = _by_week(len(weekly.imported))
+    figure, axes, weeks = _by_week(weekly)
     imported, inside = _rates(weekly)
     handles = {
         "Imported": axes.bar(weeks, imported, color=ORANGE),
@@ -40,7 +51,7 @@ def incidence(weekly: Weekly) -> Figure:
 
 def incidences(scenarios: Mapping[str, Weekly]) -> Figure:
     totals = {name: _rates(x).sum(axis=0) for name, x in scenarios.items()}
-    figure, axes, weeks = _by_week(max(map(len, totals.values())))
+    figure, axes, weeks = _by_week(next(iter(scenarios.values())))
     colours, handles = colours_of(list(totals)), {}
     for k, (name, cases) in enumerate(totals.items()):
         marker = MARKERS[k % len(MARKERS)]

@@ -10,6 +10,7 @@ from ...inference.outcome import Outcome
 from ...inference.selfcheck import SelfCheck
 from ...inference.trials import UNCORRECTED, Cell
 from ...studies.validation import Validation
+from ...surrogates.shares import shares_text
 from .blocks import NOTHING, Summary, Table, percent
 
 
@@ -18,6 +19,7 @@ def gap_text(cell: Cell) -> str:
         f"{percent(cell.drop, 0)} of people hidden" * bool(cell.drop or not _in_time([cell])),
         f"{percent(cell.unworn, 0)} of days unworn" * bool(cell.unworn),
         f"{cell.keep_days} day{'s' * (cell.keep_days != 1)} kept" * bool(cell.keep_days),
+        f"{shares_text(cell.unrecorded)} unrecorded" if cell.unrecorded else "",
     )
     return ", ".join(filter(None, parts))
 
@@ -29,7 +31,7 @@ def _hidden(cell: Cell, cells: Sequence[Cell]) -> str:
 
 
 def _in_time(cells: Sequence[Cell]) -> bool:
-    return any(cell.unworn or cell.keep_days for cell in cells)
+    return any(cell.unworn or cell.keep_days or cell.unrecorded for cell in cells)
 
 
 def validation_summary(result: Validation) -> Summary:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ...base.units import format_duration
-from ...inference.analysis import Variation
 from ...inference.outcome import Outcome
 from ...studies.caveats import dies_out
 from ...studies.result import Result
@@ -103,12 +102,13 @@ def group_tables(
 
 def _term_sentence(model: Mapping[str, Any], outcome: Outcome, where: str) -> str:
     again = " (counting reinfections)" * (model["name"] in ("sis", "sirs"))
-    low, high = (
-        round(x * outcome.people)
-        for x in np.quantile(outcome.sizes, [0.05, 0.95], method="nearest")
-    )
+    spread = outcome.size_spread or np.quantile(outcome.sizes, [0.05, 0.95], method="nearest")
+    low, high = (round(x * outcome.people) for x in spread)
+    term = f"a term of {format_duration(model['duration'])}"
+    if model.get("term"):
+        term = f"the term from {model['term'].replace(':', ' to ')}"
     return (
-        f"{where}, a term of {format_duration(model['duration'])} has on average "
+        f"{where}, {term} has on average "
         f"{amount(outcome, 'cases', 'likely ')} cases{again}: {number(outcome.imported)} imported "
         f"and {number(outcome.caught_inside)} caught inside. Nine in ten single terms infect "
         f"{low} to {high} people."
@@ -139,32 +139,3 @@ def risk_sentence(result: Result, outcome: Outcome, where: str) -> str:
         f"{likely(outcome, 'p_large')}, and such an outbreak infects "
         f"{likely(outcome, 'mean_large_size')}."
     )
-
-
-def sensitivity_tables(
-    variations: Sequence[Variation], scenarios: Sequence[str] = ()
-) -> list[Table]:
-    """Empty if nothing is in doubt. ``scenarios`` names the cases averted, after no measures."""
-    if not variations:
-        return []
-    doubts = {"r0": "R0", "missing_activity": "Missing activity"}
-    doubts = {
-        name: x for name, x in doubts.items() if len({getattr(v, name) for v in variations}) > 1
-    }
-    labels = headline_labels(variations[0])
-    rows = [
-        [
-            *(f"{getattr(x, name):.3g}" for name in doubts),
-            *(percent(getattr(x, name)) for name in labels),
-            *(f"{cases:.0f}" for cases in x.cases_averted[1:]),
-        ]
-        for x in variations
-    ]
-    note = (
-        "Missing activity is the missing people's contact time over the participants'. A sample "
-        "cannot reveal it. "
-        * ("missing_activity" in doubts)
-        + "The columns for scenarios are cases averted." * bool(scenarios)
-    )
-    header = [*doubts.values(), *labels.values(), *scenarios[1:]]
-    return [Table("How the answer moves with what is in doubt", header, rows, note.strip())]

@@ -10,18 +10,19 @@ from itertools import pairwise
 import numpy as np
 
 from ...inference.outcome import Outcome
-from ...inference.steps import Step
+from ...inference.steps import CLOSED_DAYS, Step
 from ...studies.caveats import dies_out
 from ...studies.estimation import Estimate, outcomes_of
 from ...studies.simulation import Simulation
 from .blocks import Summary, Table, percent
 from .checks import self_check_table
+from .disease import disease_sentence, term_hint
+from .doubts import sensitivity_tables
 from .outcomes import (
     group_tables,
     headline_labels,
     outcome_table,
     risk_sentence,
-    sensitivity_tables,
 )
 
 _AT_R0 = (
@@ -38,9 +39,14 @@ def simulation_summary(result: Simulation) -> Summary:
         if left_out
         else "This takes the people on record as the whole population."
     )
-    tables = [outcome_table("Outbreak risk", columns), *group_tables(columns)]
+    tables = [
+        outcome_table("Outbreak risk", columns),
+        *sensitivity_tables(result.sensitivity),
+        *group_tables(columns),
+    ]
     answer = risk_sentence(result, result, f"Among these {result.people} people")
-    return Summary("Outbreak risk on the recorded contacts", f"{answer} {scope}", tables)
+    answer = " ".join(filter(None, [disease_sentence(result), answer, scope, term_hint(result)]))
+    return Summary("Outbreak risk on the recorded contacts", answer, tables)
 
 
 def estimate_summary(result: Estimate) -> Summary:
@@ -50,9 +56,7 @@ def estimate_summary(result: Estimate) -> Summary:
         risks = replace(risks, footnote=f"{_AT_R0} {risks.footnote}".strip())
     main = [risks, *sensitivity_tables(result.sensitivity)]
     main += steps_tables(result.steps, by_r0)
-    others = group_tables(
-        {"Sample": result.sample_calibrated or result.sample, "Everyone": result.population}
-    )
+    others = group_tables({"Sample": result.baseline, "Everyone": result.population})
     others += [self_check_table(result.self_check)] if result.self_check else []
     where = f"{'If there are' if result.ends else 'Among all'} {result.population.people} people"
     sentences = [risk_sentence(result, result.population, where)]
@@ -63,23 +67,23 @@ def estimate_summary(result: Estimate) -> Summary:
     sentences.append(_without_mending(result, by_r0))
     if result.population.is_term:
         sentences[-1] = f"{sentences[-1][:-1]}, against {percent(result.population.mean_size, 0)}."
-    return Summary(
-        "Outbreak risk for the whole population", " ".join(sentences), main + others, len(main)
-    )
+    answer = " ".join(filter(None, [disease_sentence(result), *sentences, term_hint(result)]))
+    return Summary("Outbreak risk for the whole population", answer, main + others, len(main))
 
 
 def _without_mending(result: Estimate, by_r0: bool) -> str:
     """What someone who ignored the gaps would have found."""
-    only_people = [step.name for step in result.steps[1:]] in ([], ["Missing people"])
+    corrections = {step.name for step in result.steps[1:]}
+    only_people = corrections <= {CLOSED_DAYS, "Missing people"}
     took_part = "took part" if "Timing" in result.assumptions else "wore a sensor"
     who = f"{result.sample.people} who {took_part}" if only_people else "contacts as recorded"
+    who += ", with the same closed days," * (CLOSED_DAYS in corrections)
+    found = _briefly(result, result.baseline)
     if result.sample_calibrated:
-        found = _briefly(result, result.sample_calibrated)
         return f"Calibrated to the same R0, the {who} would alone have suggested {found}."
     if by_r0:
-        found = _briefly(result, result.sample)
         return f"At the same transmission rate, and so another R0, the {who} give {found}."
-    return f"The {who} would alone have suggested {_briefly(result, result.sample)}."
+    return f"The {who} would alone have suggested {found}."
 
 
 def steps_tables(steps: Sequence[Step], by_r0: bool) -> list[Table]:
@@ -97,8 +101,8 @@ def steps_tables(steps: Sequence[Step], by_r0: bool) -> list[Table]:
         "Brackets hold the change in points. All rows use the same transmission rate, and what a "
         "correction adds depends on those before it."
     )
-    if steps[-1].mean_size < steps[-2].mean_size and steps[-1].name == "New days":
-        note += " New days can lower the risk, as when they add weekends that the recording lacks."
+    if any(step.name == CLOSED_DAYS for step in steps):
+        note += " Closed days are the weekends and holidays that the recording lacks, not mending."
     note += (
         " Earlier rows thus have another R0: calibrating each would close much of the gap." * by_r0
     )

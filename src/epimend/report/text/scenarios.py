@@ -6,10 +6,13 @@ import math
 
 from ...base.units import format_duration
 from ...inference.intervals import Interval
+from ...inference.steps import CLOSED_DAYS
 from ...studies.comparison import BASELINE, Comparison, Difference, Effect
 from .blocks import BRACKETS, NOTHING, Summary, Table, amount, number, percent
 from .checks import self_check_table
-from .outcomes import group_tables, outcome_table, risk_sentence, sensitivity_tables
+from .disease import disease_sentence, term_hint
+from .doubts import ranking_sentence, sensitivity_tables
+from .outcomes import group_tables, outcome_table, risk_sentence
 from .risk import steps_tables
 
 LOSSES = {"person_days_lost": "Person-days lost", "open_days_lost": "Open days lost"}
@@ -79,21 +82,20 @@ def comparison_summary(result: Comparison) -> Summary:
     )
     if whole.is_term:
         answer = risk_sentence(result, whole, f"With no measures and {whole.people} people")
-    answer += f" {_verdict(result)}"
+    sentences = [disease_sentence(result), answer, _verdict(result), ranking_sentence(result)]
+    answer = " ".join(filter(None, [*sentences, term_hint(result)]))
     main = [_table(result, "Whole population", "population"), *_costs_table(result)]
     main += sensitivity_tables(result.sensitivity, list(result.scenarios))
     if base.sample_calibrated:
-        alone = _table(
-            result, "What the sample alone would have said at this R0", "sample_calibrated"
-        )
+        alone = _table(result, "What the sample alone would have said at this R0", "baseline")
     elif model["r0"] is not None:
         alone = _table(
-            result, "The sample at the same transmission rate, and so another R0", "sample"
+            result, "The sample at the same transmission rate, and so another R0", "baseline"
         )
     else:
-        alone = _table(result, "What the sample alone would have said", "sample")
+        alone = _table(result, "What the sample alone would have said", "baseline")
     measures = [[name, "; ".join(x.measures)] for name, x in result.scenarios.items() if x.measures]
-    sides = {"Sample": base.sample_calibrated or base.sample, "Everyone": whole}
+    sides = {"Sample": base.baseline, "Everyone": whole}
     others = [
         *_differences_table(result),
         alone,
@@ -126,7 +128,8 @@ def _table(result: Comparison, title: str, side: str) -> Table:
     note = "Means for the term." if base.is_term else "Means for each introduction."
     note += " Days lost are person-days that a measure keeps people away, not days of illness."
     if side != "population" and result.parameters.get("extend_seconds"):
-        note += " The recording repeats as it is here, with no new days or added weekends."
+        same = any(step.name == CLOSED_DAYS for step in result.steps)
+        note += f" The recording only repeats here{', with the same closed days' * same}."
     header = ["Scenario", first, "Cases", "Cases averted", LOSSES[lost]]
     return Table(title, header, rows, note + BRACKETS * bool(base.cases_interval))
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 from ...base.calls import call_of, given
+from ...epidemics.calendar import outside_rows
 from ...epidemics.models import Model
 from ...epidemics.presets import PRESETS
 from ..scenarios import scenario_tables
@@ -42,8 +43,13 @@ def disease_table(model: Model) -> dict[str, Any]:
     )
     values = {name: getattr(model, name) for name in keywords if name not in model.from_preset}
     values["r0"] = values.get("r0") and (model.r0_range or model.r0)
+    if model.calendar and model.calendar.outside and model.outside is None:
+        values["outside"] = outside_rows(model.calendar)
+        values["outside_columns"] = None
+    if model.term:
+        values["duration"] = None
     usual = int(not model.from_outside or model.first_group is not None)
-    if model.first_ids or model.first_cases == usual:
+    if model.first_ids or (model.first_cases == usual and not model.first_cases_given):
         del values["first_cases"]
     if not model.introductions and (model.first_cases or model.introductions_by_group):
         del values["introductions"]

@@ -1,0 +1,67 @@
+"""The sample as someone who ignored the gaps would simulate it, for an estimate to stand beside."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import dataclass, replace
+
+from ..epidemics.r0 import OutOfReach
+from ..execution.runner import Runner
+from .experiment import Batch, Experiment, calibrated, run_as_is
+from .workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Baselines:
+    """``sample`` is at the population's β, and ``calibrated`` at one that gives it the same R0.
+
+    New days bring weekends, which are no merit of mending, so ``calibrated`` has them too.
+    ``with_closed_days`` and ``without_closed_days`` are at the population's β, and are None if no
+    day is closed. The ``sample`` is the first of them under a term's dates, and else the second.
+    """
+
+    sample: list[Batch]
+    calibrated: list[Batch] | None
+    with_closed_days: list[Batch] | None
+    without_closed_days: list[Batch] | None
+
+
+def with_open_days(workspace: Workspace, experiment: Experiment) -> Experiment:
+    """The experiment for a recording that only repeats, on the weekdays that new days have."""
+    if experiment.open_days or not (workspace.recipe.extend and workspace.network.schedule.period):
+        return experiment
+    open_days = workspace.reconstructor.time.open_days
+    return replace(experiment, open_days=open_days) if len(open_days) < 7 else experiment
+
+
+def _never_closed(experiment: Experiment) -> Experiment:
+    calendar = experiment.model.calendar
+    bare = experiment.with_model(calendar=calendar and replace(calendar, closed=()))
+    return replace(bare, open_days=None)
+
+
+def _closes(workspace: Workspace, experiment: Experiment) -> bool:
+    """Whether the calendar closes any days that the recording, as it repeats, would not."""
+    recorded = workspace.recorded(0, 0)
+    weekends = len(experiment.open_days or range(7)) < 7
+    differs = weekends and experiment.on_calendar(recorded).schedule != recorded.schedule
+    return bool(experiment.model.closed or differs)
+
+
+def run_baselines(
+    runner: Runner, workspace: Workspace, experiment: Experiment, runs: int
+) -> Baselines:
+    fair, own = with_open_days(workspace, experiment), None
+    sample = run_as_is(runner, workspace, experiment, runs, "Sample")
+    if experiment.model.r0 is not None:
+        with contextlib.suppress(OutOfReach):
+            at_r0 = calibrated(runner, workspace, fair, reconstructed=False, networks=3)
+            own = run_as_is(runner, workspace, at_r0, runs, "Sample at this R0")
+    if not _closes(workspace, fair):
+        return Baselines(sample, own, None, None)
+    if experiment.model.term:
+        bare = replace(_never_closed(experiment).lean(), scenarios=experiment.scenarios[:1])
+        return Baselines(
+            sample, own, sample, run_as_is(runner, workspace, bare, runs, "No holidays")
+        )
+    return Baselines(sample, own, run_as_is(runner, workspace, fair, runs, "Closed days"), sample)

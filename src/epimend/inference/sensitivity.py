@@ -1,0 +1,167 @@
+"""How the settings that are in doubt move each figure, and so widen its interval.
+
+    low end = figure − √(sampling² + fit²) − range
+
+*sampling* is the figure's distance to the low end of its own interval, *fit* is how far the 5%
+point of a fit's draws lowers it, and *range* is the most that any ends of the ranges lower it.
+The high end is found likewise.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..epidemics.endemic import Level
+from ..network.population import Population
+from ..surrogates.shares import Shares
+from .doubt import Doubt, Setting
+from .experiment import Batch, Experiment
+from .intervals import LEVEL, Interval, bounds_of
+from .outcome import Outcome, statistic_fields
+from .pooling import Pooled, Statistic, outbreaks_of, pooled
+
+TAILS = ((1 - LEVEL) / 2, (1 + LEVEL) / 2)
+# An option is clearly ahead of another if it leads by this many standard errors.
+_CLEAR = 2
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Variation(Outcome):
+    """The outcome, with no measures, for one value of each quantity that is in doubt.
+
+    The answer itself is the ``middle`` one. A comparison adds each scenario's ``cases_averted``,
+    in order, and the number of the scenario, if any, that here ``overtakes`` the middle's best.
+    """
+
+    r0: float | None
+    missing_activity: float | None
+    cases_averted: tuple[float, ...] = ()
+    introductions: float | None = None
+    airborne: float | None = None
+    unrecorded: Shares | None = None
+    middle: bool = False
+    example: bool = False
+    overtakes: int | None = None
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """``values`` are the study's figures, and ``batches`` the runs of every setting."""
+
+    doubt: Doubt
+    experiment: Experiment
+    values: Mapping[Statistic, Pooled]
+    batches: Mapping[Setting, list[Batch]]
+
+    def _runs(self, settings: Sequence[Setting]) -> list[Batch]:
+        return [batch for setting in settings for batch in self.batches[setting]]
+
+    def _pooled(self, settings: Sequence[Setting]) -> dict[Statistic, Pooled]:
+        return pooled(self._runs(settings), self.experiment, reconstructed=False)
+
+    def _shifts(self, found: Sequence[Mapping[Statistic, Pooled]]) -> Floats:
+        """From the middle setting: a row for each of ``found``, and a column for each figure."""
+        middle = self._pooled([self.doubt.middle])
+        rows = [[own[key].value - middle[key].value for key in self.values] for own in found]
+        return np.nan_to_num(np.array(rows).reshape(len(found), len(self.values)))
+
+    def _within_bounds(self, key: Statistic, *values: float) -> tuple[float, ...]:
+        return tuple(np.clip(values, *bounds_of(key, self.experiment.large)).tolist())
+
+    def widened(self, intervals: Mapping[Statistic, Interval]) -> dict[Statistic, Interval]:
+        if not self.batches:
+            return dict(intervals)
+        by_range = self._shifts([self._pooled([x]) for x in self.doubt.ends])
+        by_draw = self._shifts([self._pooled([x]) for x in self.doubt.draws or [self.doubt.middle]])
+        fit_low, fit_high = np.quantile(by_draw, TAILS, axis=0, method="hazen")
+        range_low, range_high = by_range.min(axis=0, initial=0), by_range.max(axis=0, initial=0)
+        found = {}
+        for k, (key, (value, _)) in enumerate(self.values.items()):
+            if key in intervals:
+                low, high = intervals[key]
+                low = value - np.hypot(value - low, min(fit_low[k], 0)) + range_low[k]
+                high = value + np.hypot(high - value, max(fit_high[k], 0)) + range_high[k]
+                low, high = self._within_bounds(key, low, high)
+                found[key] = low, high
+        return found
+
+    def size_spread(self, own: Interval | None, scenario: int = 0) -> Interval | None:
+        """The sizes of nine in ten single runs, from those that the middle has on its ``own``."""
+        if own is None or not self.batches:
+            return own
+
+        def tails(settings: Sequence[Setting]) -> Floats:
+            runs = outbreaks_of(self._runs(settings), scenario)
+            return np.quantile(np.concatenate([x.sizes for x in runs]), TAILS, method="nearest")
+
+        middle = tails([self.doubt.middle])
+        by_range = np.array([tails([x]) for x in (self.doubt.middle, *self.doubt.ends)]) - middle
+        by_fit = tails(self.doubt.draws or [self.doubt.middle]) - middle
+        low = own[0] + by_fit[0] + by_range[:, 0].min()
+        high = own[1] + by_fit[1] + by_range[:, 1].max()
+        return max(float(low), 0.0), min(float(high), 1.0)
+
+    def _overtakes(self, found: Mapping[Statistic, Pooled]) -> int | None:
+        options = range(1, len(self.experiment.scenarios))
+        if len(options) < 2:
+            return None
+        usual, best = (
+            max(options, key=lambda k: figures[Statistic("cases_averted", k)].value)
+            for figures in (self.values, found)
+        )
+        if best == usual:
+            return None
+        lead, error = found[Statistic("cases_averted", max(best, usual), min(best, usual))]
+        return best if abs(lead) > _CLEAR * error else None
+
+    def _variation(
+        self,
+        shown: Setting,
+        settings: Sequence[Setting],
+        intervals: Mapping[Statistic, Interval],
+        people: Population,
+    ) -> Variation:
+        found, values, moved = self._pooled(settings), {}, {}
+        for key, shift in zip(self.values, self._shifts([found])[0], strict=True):
+            value, error = self.values[key]
+            noise = np.hypot(error, found[key].error) if shift else error
+            value = value + shift if np.isfinite(value + found[key].value) else found[key].value
+            value = self.values[key].value if shown == self.doubt.middle else value
+            values[key] = Pooled(self._within_bounds(key, value)[0], float(noise))
+            if key in intervals and np.isfinite(value):
+                low, high = self._within_bounds(key, *(end + shift for end in intervals[key]))
+                moved[key] = low, high
+        numbers = statistic_fields(values, moved)
+        runs = [x.runs if isinstance(x, Level) else len(x[0].sizes) for x in self._runs(settings)]
+        averted = (Statistic("cases_averted", k) for k in range(len(self.experiment.scenarios)))
+        return Variation(
+            **{name: x for name, x in numbers.items() if name in Outcome.__dataclass_fields__},
+            people=int(people.present.sum()),
+            runs=sum(runs),
+            large=self.experiment.large,
+            **vars(shown),
+            cases_averted=tuple(values[key].value for key in averted),
+            middle=shown == self.doubt.middle,
+            example=shown in self.doubt.examples
+            and shown not in (self.doubt.middle, *self.doubt.ends),
+            overtakes=None if shown == self.doubt.middle else self._overtakes(found),
+        )
+
+    def variations(
+        self, intervals: Mapping[Statistic, Interval], people: Population
+    ) -> tuple[Variation, ...]:
+        """One for each setting, but only for the lowest and the highest tenth of a fit's draws."""
+        doubt = self.doubt
+        rows = {x: [x] for x in (doubt.middle, *doubt.ends, *doubt.examples) if x in self.batches}
+        tenth = max(len(doubt.draws) // 10, 1)
+        for draws in filter(None, (doubt.draws[:tenth], doubt.draws[-tenth:])):
+            r0 = None if doubt.middle.r0 is None else float(np.mean([x.r0 or 0 for x in draws]))
+            rate = float(np.mean([x.introductions for x in draws]))
+            rows[replace(doubt.middle, r0=r0, introductions=rate)] = list(draws)
+        return tuple(
+            self._variation(x, rows[x], intervals, people) for x in sorted(rows, key=Setting.order)
+        )

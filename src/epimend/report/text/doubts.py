@@ -1,0 +1,111 @@
+"""How an answer moves with what is in doubt, in words."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...base.units import WEEK
+from ...inference.sensitivity import Variation
+from ...studies.comparison import Comparison
+from .blocks import Table, percent
+from .outcomes import headline_labels
+
+# For each quantity that can be given as a range: its name in a table, and on an axis.
+QUANTITIES = {
+    "missing_activity": (
+        "Missing activity",
+        "Missing people's contact time over the participants'",
+    ),
+    "r0": ("R0", "R0"),
+    "airborne": ("Airborne share", "Share of R0 that passes through the air"),
+    "unrecorded": ("Unrecorded share", "Share of contact time that was not recorded"),
+}
+_NAMES = {"r0": "R0", "introductions": "Introductions a week"} | {
+    name: short for name, (short, _) in QUANTITIES.items()
+}
+
+
+def level_of(found: object, quantity: str) -> float:
+    """As one number, for an axis: the mean of two unrecorded shares."""
+    return float(np.mean(getattr(found, quantity) or 0))
+
+
+def _shown(variation: Variation, quantity: str) -> str:
+    value = getattr(variation, quantity)
+    if quantity == "unrecorded":
+        return " and ".join(dict.fromkeys(percent(x, 0) for x in value))
+    if quantity == "airborne":
+        return percent(value, 0)
+    return f"{value * WEEK:.2g}" if quantity == "introductions" else f"{value:.3g}"
+
+
+def _in_doubt(variations: Sequence[Variation]) -> list[str]:
+    return [name for name in _NAMES if len({getattr(x, name) for x in variations}) > 1]
+
+
+def along(variations: Sequence[Variation], quantity: str) -> list[Variation]:
+    """Those that have every other quantity at its middle."""
+
+    def others(variation: Variation) -> tuple[object, ...]:
+        return tuple(getattr(variation, name) for name in QUANTITIES if name != quantity)
+
+    # Results of release 1ce4965 do not mark their middle.
+    usual = Counter(map(others, [x for x in variations if x.middle] or variations)).most_common(1)
+    return [x for x in variations if others(x) == usual[0][0]]
+
+
+def sensitivity_tables(
+    variations: Sequence[Variation], scenarios: Sequence[str] = ()
+) -> list[Table]:
+    """Empty if nothing is in doubt. ``scenarios`` names the cases averted, after no measures."""
+    if not variations:
+        return []
+    doubts, labels = _in_doubt(variations), headline_labels(variations[0])
+    rows = [
+        [
+            *(_shown(x, name) for name in doubts),
+            *(percent(getattr(x, name)) for name in labels),
+            *(f"{cases:.0f}" for cases in x.cases_averted[1:]),
+        ]
+        for x in variations
+    ]
+    notes = {
+        "missing_activity": "Missing activity is the missing people's contact time over the "
+        "participants'. A sample cannot reveal it.",
+        "introductions": "The fit's rows are its middle, and its lowest and highest tenth.",
+        "unrecorded": "Where there are two unrecorded shares, they are within and between groups.",
+    }
+    note = [notes[name] for name in doubts if name in notes]
+    note += ["The columns for scenarios are cases averted."] * bool(scenarios)
+    header = [*(_NAMES[name] for name in doubts), *labels.values(), *scenarios[1:]]
+    return [Table("How the answer moves with what is in doubt", header, rows, " ".join(note))]
+
+
+def ranking_sentence(result: Comparison) -> str:
+    """Whether the option that averts the most does so throughout the doubt that was stated."""
+    names = list(result.scenarios)
+    stated = [x for x in result.sensitivity if not x.example]
+    middle = next((x for x in stated if x.middle), None)
+    if middle is None or len(stated) < 2 or len(names) < 3:
+        return ""
+
+    def differences(variation: Variation) -> list[str]:
+        return [x for x in _in_doubt(stated) if getattr(variation, x) != getattr(middle, x)]
+
+    if upsets := [x for x in stated if x.overtakes]:
+        upset = min(upsets, key=lambda x: len(differences(x)))
+        where = " and ".join(
+            f"{_NAMES[x] if x == 'r0' else _NAMES[x].lower()} at {_shown(upset, x)}"
+            for x in differences(upset)
+        )
+        return (
+            f"The best option changes within the doubt: with {where}, "
+            f'"{names[upset.overtakes or 0]}" averts the most.'
+        )
+    if len({int(np.argmax(x.cases_averted[1:])) for x in stated}) > 1:
+        return "Within the doubt that was stated, the leading options draw level."
+    best = names[1 + int(np.argmax(middle.cases_averted[1:]))]
+    return f'"{best}" stays ahead throughout the doubt that was stated.'
