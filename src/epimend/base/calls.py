@@ -10,9 +10,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from .files import home_expanded
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 # The keywords whose values are files or folders.
-FILE_KEYS = ("source", "contacts", "roster", "wear", "clock", "data")
+FILE_KEYS = ("source", "contacts", "roster", "wear", "present", "clock", "data", "cases", "outside")
 # By identity, so that a changed copy is not taken for what was read.
 _CALLS: dict[int, dict[str, Any]] = {}
 
@@ -24,7 +26,7 @@ class FileName(str):
 
     @classmethod
     def of(cls, path: str | os.PathLike[str]) -> FileName:
-        whole = Path(path).expanduser().absolute()
+        whole = home_expanded(path).absolute()
         name = cls(whole.name)
         name.path = whole
         return name

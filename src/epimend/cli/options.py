@@ -45,6 +45,9 @@ class Reading:
     ] = None
     covers: Annotated[Text, flag("TIME", "How long totals were gathered over, as 10d.")] = None
     wear: Annotated[Text, flag("FILE", "When each sensor worked: id, start, end.")] = None
+    present: Annotated[Text, flag("FILE", "When each person was on site: id, start, end.")] = None
+    align: Annotated[Text, flag("WHAT", "groups, if they were recorded at different times.")] = None
+    combine: Annotated[Text, flag("HOW", "Totals from both badges: mean, max, min or sum.")] = None
     silent_days: Annotated[
         Text, flag("KIND", "A day with no contact: absent (default) or unworn.")
     ] = None
@@ -62,7 +65,9 @@ class Reading:
     ignore_ids: Annotated[Text, flag("IDS", "Ids that stand for nobody, such as -1,-2.")] = None
     unlisted: Annotated[Text, flag("ACTION", "For ids not in the roster: refuse or drop.")] = None
     date_order: Annotated[Text, flag("ORDER", "day-first or month-first.")] = None
-    timezone: Annotated[Text, flag("ZONE", "Of --active-hours and of dates with no zone.")] = None
+    timezone: Annotated[
+        Text, flag("ZONE", "The local one: for days, hours and dates with no zone.")
+    ] = None
     duration_unit: Annotated[Text, flag("TIME", "What 1 means in a duration or weight.")] = None
     ends: Annotated[Text, flag("KIND", "Whether end times are exclusive or inclusive.")] = None
     strays: Annotated[Text, flag("ACTION", "For far-off times: refuse, drop or keep.")] = None
@@ -71,6 +76,9 @@ class Reading:
     sheet: Annotated[Text, flag("NAME", "The workbook's sheet of contacts.")] = None
     roster_columns: Annotated[Text, flag("ROLES", "As --columns, for the roster.")] = None
     roster_sheet: Annotated[Text, flag("NAME", "As --sheet, for the roster.")] = None
+    wear_columns: Annotated[Text, flag("ROLES", "As --columns, for --wear.")] = None
+    present_columns: Annotated[Text, flag("ROLES", "As --columns, for --present.")] = None
+    clock_columns: Annotated[Text, flag("ROLES", "As --columns, for --clock.")] = None
 
 
 @dataclass

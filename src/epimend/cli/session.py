@@ -23,11 +23,8 @@ RESUME_FOLDER = ".unfinished"
 
 
 def input_paths(contacts: Sequence[str], reading: Reading | None) -> list[Path]:
-    names = [
-        *contacts,
-        *(filter(None, (reading.roster, reading.wear, reading.clock)) if reading else []),
-    ]
-    return [Path(name) for name in names if name != "-"]
+    beside = (reading.roster, reading.wear, reading.present, reading.clock) if reading else ()
+    return [Path(name) for name in (*contacts, *filter(None, beside)) if name != "-"]
 
 
 def read(contacts: Sequence[str], reading: Reading, terminal: Terminal) -> ContactNetwork:

@@ -13,6 +13,7 @@ READ = "read"
 JOINED = "joined to the step before"
 OVERLAPPING = "duplicate or overlapping"
 SKIPPED = "blank or comment"
+_SMALL_SHARE = 0.05
 _ROUTINE = (READ, JOINED, SKIPPED)
 
 
@@ -44,6 +45,10 @@ class Ledger:
     def count(self, reason: str, rows: SupportsInt) -> None:
         if int(rows):
             self.rows[reason] += int(rows)
+
+    def judge(self, share: float, message: str) -> None:
+        """Note a guess, or warn of it if it affects more than a small ``share`` of contact time."""
+        (self.warnings if share > _SMALL_SHARE else self.notes).append(message)
 
     def provenance(self) -> Provenance:
         """Everything collected, with one note that sums up the rows dropped or changed."""

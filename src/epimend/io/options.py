@@ -38,6 +38,7 @@ class Options:
     strays: str
     shape: str = "auto"
     covers: float | None = None
+    combine: str | None = None
 
 
 def parse_unit(value: Duration | None, what: str) -> float | None:
@@ -80,7 +81,7 @@ def parse_zone(value: str | None) -> Zone | None:
     if value is None:
         return None
     try:
-        if match := re.fullmatch(r"(?:UTC)?([-+])(\d\d?):?(\d\d)?", value.strip()):
+        if match := re.fullmatch(r"(?:UTC|GMT)?([-+])(\d\d?):?(\d\d)?", value.strip()):
             offset = int(match[2]) * HOUR + int(match[3] or 0) * MINUTE
             if offset < DAY:
                 return Zone(offsets=((0.0, -offset if match[1] == "-" else offset),))

@@ -12,12 +12,17 @@ from ..base.units import Duration, format_duration, parse_duration
 from ..network.contacts import ContactNetwork
 from ..network.provenance import warn_caller
 from ..network.schedule import resolve_period
+from .beside import Beside
 from .cells.headings import CONTACT_NAMES, parse_columns, plain
+from .cells.labels import loose
 from .cells.spelling import csv_spelling, unspelled
 from .cells.times import Clock
+from .contacts.aligning import align_groups, shifted, warn_of_staggering
 from .contacts.assembly import assemble
+from .contacts.extent import system_extent, usual_length, warn_if_longer, widen
 from .contacts.grid import on_recorded_grid
 from .contacts.hours import parse_hours
+from .contacts.presence import warn_of_shifts, with_presence
 from .contacts.steps import open_steps
 from .contacts.unworn import with_silent_days, with_wear
 from .ledger import Ledger, listed
@@ -34,15 +39,19 @@ from .options import (
 )
 from .people import matching
 from .people.census import build_population
+from .people.non_people import settle_filtered, warn_of_codes, warn_of_hermits
 from .people.roster import ROSTER_ROLES, read_roster
-from .people.wear_times import Worn, open_wear, read_wear
+from .people.spells import Names, Stated
 from .record import Record
 from .rows.filters import parse_where
 from .rows.strays import handle_strays
+from .shapes.both_ends import COMBINATIONS
 from .shapes.choosing import AUTO, SHAPES
 from .shapes.sense import check_shared_people
 from .shapes.sources import open_tables, read_shape
 from .tables.table import Table
+
+_ALREADY = "already says what was observed; give wear times and presence with the original"
 
 
 @remembered
@@ -73,6 +82,12 @@ def read_contacts(
     covers: Duration | None = None,
     clock: Any = None,
     unlisted: str | None = None,
+    present: Any = None,
+    align: str | None = None,
+    combine: str | None = None,
+    wear_columns: Columns | None = None,
+    present_columns: Columns | None = None,
+    clock_columns: Columns | None = None,
 ) -> ContactNetwork:
     """Read who met whom and when. What is ambiguous is refused, and every guess is noted.
 
@@ -95,7 +110,7 @@ def read_contacts(
         roster_columns: As ``columns``, for the roster: ``"id,group"`` or ``"group=Ward"``.
         roster_sheet: As ``sheet``, for the roster.
         duration_unit: What 1 means in a column of durations, if not ``time_unit``.
-        timezone: The zone of ``active_hours`` and of date-times that name none.
+        timezone: The local zone: that of days, ``active_hours`` and date-times that name none.
         decimal: The decimal mark, ``"point"`` or ``"comma"``.
         ends: ``"inclusive"`` if start and end are a contact's first and last stamps, else
             ``"exclusive"``.
@@ -109,6 +124,14 @@ def read_contacts(
         clock: For step numbers, a path or frame of each step's date-time, or ``"active"`` if they
             count only ``active_hours``.
         unlisted: For ids that the roster lacks: ``"refuse"`` (default) or ``"drop"``.
+        present: As ``wear``, for when each person was on site. At other times they were away.
+        align: ``"groups"`` moves groups that were recorded at different times to start together.
+        combine: For totals logged from both ends: ``"mean"``, ``"max"``, ``"min"`` or ``"sum"``.
+        wear_columns: As ``columns``, for ``wear``: ``"id=Badge,start=Out,end=Back"``.
+        present_columns: The same for ``present``.
+        clock_columns: The same for ``clock``, with the roles ``step`` and ``time``.
+
+    A path can go on into an archive or a workbook: ``"study.zip/people.csv"``, ``"all.xlsx/Wear"``.
     """
     options = Options(
         time_unit=parse_unit(time_unit, "--time-unit"),
@@ -122,6 +145,7 @@ def read_contacts(
         strays=check_choice(strays or "refuse", ("refuse", "drop", "keep"), "--strays"),
         shape=check_choice(shape or AUTO, (AUTO, *SHAPES), "--shape"),
         covers=None if covers is None else parse_duration(covers, "--covers"),
+        combine=combine and check_choice(combine, COMBINATIONS, "--combine"),
     )
     given = parse_columns(columns, CONTACT_NAMES, "--columns")
     roster_given = parse_columns(roster_columns, ROSTER_ROLES, "--roster-columns")
@@ -136,15 +160,27 @@ def read_contacts(
     sources = list(source) if isinstance(source, (list, tuple)) else [source]
     if not sources:
         raise InputError("no contacts were given: name at least one file")
-    if sum(isinstance(one, str) and one == "-" for one in (*sources, roster, wear, clock)) > 1:
+    others = {"roster": roster, "wear": wear, "present": present, "clock": clock}
+    if sum(isinstance(one, str) and one == "-" for one in (*sources, *others.values())) > 1:
         raise InputError("standard input (-) can be read only once; give the rest as files")
+    if align is not None and check_choice(align, ("groups",), "--align") and clock is not None:
+        raise InputError("--align groups needs the contacts' own times, and cannot go with --clock")
 
     ledger = Ledger()
-    steps = None if clock is None else open_steps(clock, options, hours, encoding, ledger)
-    if steps:
-        options = replace(options, time_unit=options.time_unit or steps.step)
-    tables, silent = open_tables(sources, (roster, wear, clock), options, encoding, sheet, ledger)
-    record = _record_of(tables, options, steps is not None or unlisted == "drop", ledger)
+    named = {"wear": wear_columns, "present": present_columns, "clock": clock_columns}
+    beside = Beside.open(others, named, sources, encoding)
+    steps = None
+    if clock is not None:
+        table = beside.files.get("clock", clock)
+        steps = open_steps(table, clock_columns, options, hours, encoding, ledger)
+        options = replace(options, time_unit=(not steps.clock and options.time_unit) or steps.step)
+    tables, silent = open_tables(sources, beside.files.values(), options, encoding, sheet, ledger)
+    ledger.notes += beside.opened.notes
+    for name, digest in beside.opened.inputs.items():
+        ledger.add_input(name, digest)
+    if options.zone is None:
+        options = replace(options, zone=parse_zone(next((x.zone for x in tables if x.zone), None)))
+    record = _record_of(tables, options, bool(steps or align) or unlisted == "drop", ledger)
     times = Clock(options, options.date_order)
     form, rows = read_shape(tables, silent, {} if record else given, conditions, times, ledger)
     if steps and not form.timed:
@@ -158,21 +194,31 @@ def read_contacts(
         rows.relabel([*unspelled(rows.labels, recorded.labels)])
     else:
         matching.tidy_labels(rows, ledger)
+    filtered = settle_filtered(rows, [] if record else conditions, roster is not None, ledger)
+    left_out = filtered | set(map(loose, options.ignore_ids))
     matching.drop_ignored(rows, options.ignore_ids, ledger)
     listing = None
     if roster is not None:
         written = recorded.labels if recorded is not None else ()
         known = [*rows.labels, *written, *map(csv_spelling, written)]
         listing = read_roster(
-            roster, roster_given, known, rows.labels, ledger, encoding=encoding, sheet=roster_sheet
+            beside.files["roster"],
+            roster_given,
+            known,
+            rows.labels,
+            ledger,
+            encoding=encoding,
+            sheet=roster_sheet,
         )
     matching.settle_labels(rows, listing, recorded, options.ignore_ids, unlisted, ledger)
     rows.drop(rows.one == rows.other, "self-contact", ledger)
     if not record:
         if len(rows) and not steps:
-            handle_strays(rows, options.strays, ledger)
+            # Groups may lie months apart, so with --align only times beyond belief are refused.
+            handle_strays(rows, *(("keep", Ledger()) if align else (options.strays, ledger)))
         if not len(rows):
             raise InputError(f"{names}: no contact is left. {ledger.provenance().notes[-1]}")
+        warn_of_hermits(rows, filtered, ledger)
         if listing is None and not form.reported:
             check_shared_people(rows, ledger)
     population, index = build_population(rows, listing, recorded, ledger)
@@ -181,24 +227,50 @@ def read_contacts(
             "The contacts have a surrogate column, but no roster says who is a surrogate, so "
             "everyone counts as a participant."
         )
+    shift = align_groups(rows, population, index, times.zone, ledger) if align else None
+    if not (align or record):
+        warn_of_staggering(rows, population, index, times.zone, ledger)
     ticks = on_recorded_grid(rows, record.schedule, ledger) if record else form.ticks(rows, steps)
     del rows.starts, rows.ends, rows.places
+
+    if listing and listing.presence_by_name and (record or form.reported):
+        listing.spells.pop("present", None)
+    who = Names(population, listing.wearers if listing else {}, left_out, unlisted == "drop")
+    worn, on_site = (
+        [
+            steps.moved(x) if steps else x if shift is None else shifted(x, shift)
+            for x in beside.spells(key, listing, who, times, ledger)
+        ]
+        for key in ("wear", "present")
+    )
+    extent = system_extent(worn) or (None if steps else rows.extent)
+    if extent and form.timed and not (record or form.cut_in_time):
+        widen(ticks, extent, period, ledger)
     network = assemble(rows, ticks, population, index, record, times, hours, period, ledger)
-    worn = [listing.wear] if listing and listing.wear else []
-    worn += [] if wear is None else [open_wear(wear, population, ledger, encoding)]
-    if (worn and network.wear) or (network.reconstructed and (worn or silent_days == "unworn")):
-        raise InputError(
-            f"{names} already says what was observed; give wear times with the original"
-        )
-    if worn:
-        stated = [read_wear(x, population, times, ledger) for x in worn]
-        if steps:
-            stated = [Worn(x.person, *steps.wear(x.starts, x.ends)) for x in stated]
-        network = with_wear(network, stated, ledger)
+    if not (record or listing):
+        warn_of_codes(network, ledger)
+    if period is None and not form.cut_in_time:
+        warn_if_longer(network, "The table of steps", steps.seconds if steps else 0, ledger)
+        warn_if_longer(network, "The usual wear time", usual_length(worn) if worn else 0, ledger)
+    if network.reconstructed and (worn or on_site or silent_days == "unworn"):
+        raise InputError(f"{names} {_ALREADY}")
+    network = _with_spells(network, worn, on_site, names, ledger)
     network = with_silent_days(network, silent_days or (record and "absent") or None, ledger)
     network = replace(network, provenance=ledger.provenance())
     warn_caller(network.provenance.warnings)
     return network
+
+
+def _with_spells(
+    network: ContactNetwork, worn: list[Stated], on_site: list[Stated], name: str, ledger: Ledger
+) -> ContactNetwork:
+    if (worn and network.wear) or (on_site and network.present):
+        raise InputError(f"{name} {_ALREADY}")
+    if on_site:
+        network = with_presence(network, on_site, ledger)
+    if worn and not network.present:
+        warn_of_shifts(network, worn, ledger)
+    return with_wear(network, worn, ledger) if worn else network
 
 
 def _record_of(
@@ -215,7 +287,8 @@ def _record_of(
         )
     if changed or options.shape not in (AUTO, "stamps", "intervals"):
         raise InputError(
-            f"{table.name} was written by epimend and needs no --shape, --clock or --unlisted"
+            f"{table.name} was written by epimend and needs no --shape, --clock, --align or "
+            "--unlisted"
         )
     step = table.record.schedule.resolution
     if options.time_unit not in (None, 1.0) or options.resolution not in (None, step):

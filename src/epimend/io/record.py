@@ -13,6 +13,7 @@ import numpy as np
 from ..base.errors import InputError, LimitError
 from ..base.units import DAY
 from ..base.version import __version__
+from ..network.additions import Additions
 from ..network.contacts import ContactNetwork
 from ..network.population import MISSING, PARTICIPANT, SURROGATE, Population
 from ..network.schedule import Schedule
@@ -37,13 +38,15 @@ class Record:
     warnings: tuple[str, ...]
     wear: Wear | None
     present: Wear | None
+    added: Additions | None
 
 
 def _fields(network: ContactNetwork) -> dict[str, Any]:
     people, clock, provenance = network.population, network.schedule, network.provenance
+    recent = clock.zone or network.present or network.added
     return {
         # The lowest that holds the network, so that earlier releases read what they can.
-        "format_version": 3 if clock.zone or network.present else 2 if network.wear else 1,
+        "format_version": 3 if recent else 2 if network.wear else 1,
         "epimend_version": __version__,
         "origin": float(clock.origin),
         "resolution": float(clock.resolution),
@@ -67,6 +70,7 @@ def _fields(network: ContactNetwork) -> dict[str, Any]:
         ],
         **_spell_fields("wear", network.wear),
         **_spell_fields("present", network.present),
+        **_added_fields(network.added),
         **({"zone": clock.zone.name, "zone_offsets": [*clock.zone.offsets]} if clock.zone else {}),
     }
 
@@ -85,6 +89,19 @@ def _spells(key: str, fields: dict[str, Any]) -> Wear | None:
     _require(len(person) == fields[f"n_{key}"] and np.all(starts <= ends))
     _require(np.all((person >= SYSTEM) & (person < fields["n_people"])))
     return Wear(person, starts, ends, bool(fields[f"{key}_filled"]))
+
+
+def _added_fields(added: Additions | None) -> dict[str, Any]:
+    return {} if added is None else {"n_added": len(added.rows), "added": added.rows.tolist()}
+
+
+def _added(fields: dict[str, Any]) -> Additions | None:
+    if "n_added" not in fields:
+        return None
+    rows = np.array(fields.get("added", []), np.int64).reshape(-1, 4)
+    _require(len(rows) == fields["n_added"] and np.all(rows[:, 2] < rows[:, 3]))
+    _require(np.all((rows[:, :2] >= 0) & (rows[:, :2] < fields["n_people"])))
+    return Additions(rows)
 
 
 def record_json(network: ContactNetwork) -> str:
@@ -163,6 +180,7 @@ def _checked(fields: dict[str, Any], name: str) -> Record:
             tuple(map(str, fields.get("warnings", ()))),
             _spells("wear", fields),
             _spells("present", fields),
+            _added(fields),
         )
     except LimitError:
         raise
@@ -190,11 +208,13 @@ def _schedule(fields: dict[str, Any]) -> Schedule:
     windows = np.array(sorted(fields.get("windows", [])), np.int64).reshape(-1, 2)
     _require(isinstance(span, int) and 0 < span < 2**62 and 0 < len(windows) == fields["n_windows"])
     _require(abs(origin) < 1e15 and resolution > 0 and resolution * span < 1e12)
-    _require(period is None or span * resolution * (1 - 1e-9) <= period < math.inf)
     _require((np.diff([0, *windows.ravel().tolist(), span]) >= 0).all())
     dated, inferred = bool(fields["dated"]), bool(fields["windows_inferred"])
     starts, ends = windows.T
-    return Schedule(origin, resolution, span, starts, ends, period, dated, inferred, _zone(fields))
+    clock = Schedule(origin, resolution, span, starts, ends, period, dated, inferred, _zone(fields))
+    shortest = min(clock.span_seconds, clock.local_span_seconds) * (1 - 1e-9)
+    _require(period is None or 0 < shortest <= period < math.inf)
+    return clock
 
 
 def _zone(fields: dict[str, Any]) -> Zone:

@@ -24,7 +24,8 @@ class Schedule:
     is None. Window ``k`` is ``[starts[k], ends[k])``. An observed contact can lie outside windows
     that the user gave. ``origin`` is in the input's own seconds, which are Unix seconds if
     ``dated``. ``inferred`` says that the windows came from silences in the data. Ticks count
-    real time, and ``zone`` says what the local clocks showed.
+    real time, and ``zone`` says what the local clocks showed. If they went back, the span
+    can exceed the period by that much (see ``folding``).
     """
 
     origin: float
@@ -44,6 +45,12 @@ class Schedule:
     @property
     def span_seconds(self) -> float:
         return self.span * self.resolution
+
+    @property
+    def local_span_seconds(self) -> float:
+        """By the local clock, which is an hour more or less if the clocks changed on the way."""
+        first, last = self.zone.offset_at([self.origin, self.origin + self.span_seconds])
+        return self.span_seconds + float(last - first)
 
     @property
     def active_offsets(self) -> Ints:
@@ -110,8 +117,14 @@ def infer_windows(starts: Ints, ends: Ints, resolution: float) -> tuple[Ints, In
     return opened[np.append(0, breaks + 1)], closed[np.append(breaks, -1)]
 
 
-def resolve_period(period: Duration | None, span_seconds: float) -> float | None:
-    """Seconds after which a recording repeats: ``days``, ``weeks``, ``span``, ``none`` or given."""
+def resolve_period(
+    period: Duration | None, span_seconds: float, local_seconds: float | None = None
+) -> float | None:
+    """Seconds after which a recording repeats: ``days``, ``weeks``, ``span``, ``none`` or given.
+
+    Days are those of the local clock, by which the span is ``local_seconds``.
+    """
+    local = span_seconds if local_seconds is None else local_seconds
     rule = period.strip().lower() if isinstance(period, str) else period
     if rule is None or rule == "none":
         return None
@@ -119,9 +132,9 @@ def resolve_period(period: Duration | None, span_seconds: float) -> float | None
         return span_seconds
     if rule in ("days", "weeks"):
         unit = DAY if rule == "days" else WEEK
-        return max(1, math.ceil(span_seconds / unit - 1e-12)) * unit
+        return max(1, math.ceil(local / unit - 1e-12)) * unit
     seconds = parse_duration(rule, "the period (days, weeks, span, none or a duration)")
-    if seconds < span_seconds * (1 - 1e-12):
+    if seconds < min(span_seconds, local) * (1 - 1e-12):
         raise InputError(
             f"the period of {format_duration(seconds)} is shorter than the recording, which spans "
             f"{format_duration(span_seconds)}; give a longer one, or days, weeks, span or none"

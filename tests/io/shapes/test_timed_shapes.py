@@ -116,7 +116,7 @@ def test_events_that_lack_a_partner_are_reported(read):
     network = read(text)
     assert contacts(network) == [("a", "b", 0, 60), ("b", "c", 80, 100), ("c", "d", 0, 40)]
     assert network.provenance.rows["events out of turn"] == 2
-    assert "1 contacts have no down and 1 no up" in network.provenance.warnings[1]
+    assert "1 contacts have no down and 1 no up" in network.provenance.warnings[-1]
 
 
 def test_an_unknown_event_is_refused_with_its_line(read):

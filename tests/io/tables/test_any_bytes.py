@@ -13,6 +13,8 @@ from hypothesis import strategies as st
 from epimend.base.errors import EpimendError
 from epimend.io.export.writer import write_contacts
 from epimend.io.reader import read_contacts
+from epimend.io.side.cases import read_cases
+from epimend.io.side.outside import read_outside
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::epimend.EpimendWarning")
 
@@ -22,6 +24,7 @@ WORDS = [
     *["0", "1", "2", "3", "20", "40", "-1", "1.5", "1,234", "1e308", "1e-9", "9" * 20, "nan", ""],
     *["2024-01-02", "2024-01-02 08:00:00", "01/02/2024 8:00", "0000-01-01T00:00+99:99", "08:00"],
     *["a", "é", "²", "yes", "no", '"', '"a b"', "#", "%", "{}", "\xa0", "1710000000000"],
+    *["NA", "inf", "9999-12-31", "*", "2024-W02", "45300.5", "2024-10-27 02:30", "23:50"],
 ]
 cells = st.sampled_from(WORDS)
 tables = st.builds(
@@ -63,3 +66,38 @@ def test_any_bytes(file_of, data, as_roster):
         assert (network.first < network.second).all()
         assert ((lines.starts >= 0) & (lines.starts < lines.ends)).all()
         assert (lines.ends <= network.schedule.span).all()
+
+
+HEADS = {
+    "wear": ["id start end", "id date start end", "id start duration", ""],
+    "present": ["id admitted discharged"],
+    "roster": ["id admitted discharged"],
+    "clock": ["step time", "step date time", ""],
+    "cases": ["onset", "id onset group", "date cases", "year week cases"],
+    "outside": ["date value", ""],
+    "source": ["i j start end", "date i j start end", "respondent contact", "x 1 2", "i j weight"],
+}
+
+
+@st.composite
+def headed_tables(draw):
+    key = draw(st.sampled_from(sorted(HEADS)))
+    head = draw(st.sampled_from(HEADS[key])).split()
+    row = st.tuples(st.sampled_from("123") | cells, *[cells] * ((len(head) or 2) - 1))
+    return key, "\n".join(map(",".join, [head, *draw(st.lists(row, min_size=1, max_size=3))]))
+
+
+@settings(max_examples=200)
+@given(table=headed_tables(), dated=st.booleans())
+def test_any_cells_under_a_sound_header(file_of, table, dated):
+    key, path = table[0], file_of(table[1], "any")
+    stamps = "t,i,j\n2024-01-02 08:00,1,2\n2024-01-02 08:01,2,3\n" if dated else CONTACTS
+    with contextlib.suppress(EpimendError):
+        if key == "cases":
+            assert (read_cases(path).counts >= 0).all()
+        elif key == "outside":
+            assert (read_outside(path).values >= 0).all()
+        else:
+            given = {"source": file_of(stamps, "sound"), key: path}
+            network = read_contacts(**given, timezone="Europe/Paris")
+            assert (network.timelines.ends <= network.schedule.span).all()

@@ -38,6 +38,10 @@ def _paired(stems: str, plain: str = "") -> list[tuple[str, str]]:
     return pairs
 
 
+def _with_ids(words: str) -> list[str]:
+    return [word + ending for word in words.split() for ending in ("", "id")]
+
+
 PEOPLE_PAIRS = _paired(
     _PERSON,
     "i/j source/target from/to src/dst src/dest source/destination u/v a/b tail/head ego/alter "
@@ -93,7 +97,24 @@ ROSTER_NAMES: Names = {
     "surrogate": ("surrogate",),
     "worn_from": ("wornfrom", "wearfrom", "wearstart", "wornstart", "wornsince"),
     "worn_to": ("wornto", "wearto", "wearend", "wornend", "wornuntil"),
+    "present_from": (
+        *["presentfrom", "admitted", "admission", "admissiondate", "admissiontime", "admitdate"],
+        *["admittime", "dateadmitted", "dateofadmission", "arrived", "arrival", "arrivaldate"],
+    ),
+    "present_to": (
+        *["presentto", "presentuntil", "discharged", "discharge", "dischargedate", "dischargetime"],
+        *[
+            "dischtime",
+            "datedischarged",
+            "dateofdischarge",
+            "departed",
+            "departure",
+            "departuredate",
+        ],
+    ),
 }
+REPORTER_NAMES = [*_with_ids("reporter respondent diarist"), "partid"]
+NAMED_NAMES = _with_ids("named reported contact cont contactee nominee alter peer partner other")
 BADGE_NAMES = tuple(f"{x}{y}" for x in ("badge", "tag", "sensor", "device") for y in ("", "id"))
 WEAR_NAMES: Names = {
     "id": [*ROSTER_NAMES["id"], "wearer"],
@@ -108,6 +129,12 @@ WEAR_NAMES: Names = {
     "end": (*CONTACT_NAMES["end"], *ROSTER_NAMES["worn_to"], "to", "off", "until", "enddate"),
     "duration": CONTACT_NAMES["duration"],
     "date": CONTACT_NAMES["date"],
+}
+PRESENT_NAMES: Names = {
+    **WEAR_NAMES,
+    "id": [*ROSTER_NAMES["id"], "patient", "patientid", "staff", "staffid", "employee", "resident"],
+    "start": (*WEAR_NAMES["start"], *ROSTER_NAMES["present_from"], "shiftstart", "in", "timein"),
+    "end": (*WEAR_NAMES["end"], *ROSTER_NAMES["present_to"], "shiftend", "out", "timeout", "left"),
 }
 _UNIT = re.compile(
     r"(.+?)[\s_.(\[-]+(?:in[\s_])?"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections import Counter
 from dataclasses import dataclass, field
@@ -10,26 +11,31 @@ from itertools import groupby
 import numpy as np
 import polars as pl
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
 from ...base.units import DAY, HOUR
 from ...network.zones import Zone
-from ..ledger import Ledger, shown
+from ..ledger import Ledger
 from ..options import Options, parse_zone
 from ..tables.table import Table
-from .blanks import is_blank
-from .dates import CLOCK, DATE, parse_clock, parse_dates, parse_workbook_lengths
+from .blanks import is_open
+from .dates import CLOCK, DATE, WORKBOOK_TIME, parse_clock, parse_dates, parse_workbook_lengths
 from .headings import PERIOD_NAMES, STEP_NAMES, length_unit, split_unit
 from .labels import ROUNDED
 from .numerals import NUMBER, decimal_mark, to_floats
 
 # Unix times from 1998 to 2103: a recording that counts from its own start never gets there.
 _UNIX = (9e8, 4.2e9)
+_NEVER = 2.5e11  # Databases write an open end as the year 9999.
 _FINE_UNITS = {1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 _FIRST_TAKEN = "The first, in summer time, was taken; write a time with its offset to change that."
 RELATIVE = "plain numbers"
 LOCAL = "date-times without a zone"
 ABSOLUTE = "Unix times or date-times with a zone"
+
+
+class OtherClockError(InputError):
+    """Times that cannot be placed on the clock of those read before."""
 
 
 @dataclass
@@ -73,13 +79,13 @@ class Clock:
         if len(self.kinds) > 1:
             found = " and ".join(f"{kind} in {name}" for kind, name in self.kinds.items())
             remedy = "give the local zone with --timezone" if self.dated else "write them one way"
-            raise InputError(f"times are on different clocks: {found}; {remedy}")
+            raise OtherClockError(f"times are on different clocks: {found}; {remedy}")
 
 
 def kind_of(cells: pl.Series) -> str | None:
     """What most cells are: ``date``, ``clock`` or ``number``."""
     cells = cells.filter(cells != "").gather_every(len(cells) // 500 + 1)
-    cells = cells.filter(~is_blank(cells))
+    cells = cells.filter(~is_open(cells))
     for kind, pattern in (("date", DATE), ("clock", CLOCK), ("number", NUMBER)):
         if 2 * int(cells.str.contains(pattern).sum()) >= max(len(cells), 1):
             return kind
@@ -118,6 +124,7 @@ class TimeColumn:
             )
         name, named = split_unit(table.header[self.column] if table.header else "")
         values = to_floats(table.sample[str(self.column)], self.decimal).drop_nulls().to_numpy()
+        values = values[np.abs(values) < 1e300]
         typical = float(np.sort(values)[len(values) // 2]) if len(values) else 0.0
         fine = next((unit for unit in _FINE_UNITS if is_unix(typical * unit)), None)
         named = named or (None if fine or is_unix(typical) else PERIOD_NAMES.get(name))
@@ -143,10 +150,33 @@ class TimeColumn:
             unix = is_unix(typical * self.unit) and not spreadsheet
             self.clock.saw(ABSOLUTE if unix else RELATIVE, table)
 
-    def read(self, chunk: pl.DataFrame) -> Floats:
+    @property
+    def time_of_day(self) -> bool:
+        """Whether the cells leave the day out."""
+        cells = self.table.sample[str(self.column)]
+        in_workbook = self.kind == "date" and cells.str.contains(WORKBOOK_TIME).any()
+        return self.kind == "clock" or in_workbook or self.date is not None
+
+    def read_open(
+        self, chunk: pl.DataFrame, infinity: float, next_day: Mask | None = None
+    ) -> Floats:
+        """Starts or ends of intervals, with ``infinity`` for those that are left open."""
+        later = np.zeros(chunk.height) if next_day is None else next_day * DAY
+        with contextlib.suppress(InputError):  # Looking for open ends in every chunk is slow.
+            times = self.read(chunk, later)
+            if np.abs(times).max() < _NEVER:
+                return times
+        filled = ~is_open(chunk[str(self.column)]).to_numpy()
+        times = np.full(chunk.height, infinity)
+        if filled.any():
+            times[filled] = self.read(chunk.filter(filled), later[filled])
+        return times
+
+    def read(self, chunk: pl.DataFrame, later: Floats | float = 0.0) -> Floats:
+        """``later`` is added as on the local clock."""
         cells = chunk[str(self.column)]
         if self.kind == "date" and self.date is None:
-            return self._dates(chunk, self.column, 0.0)
+            return self._dates(chunk, self.column, later)
         if self.kind == "date":  # A workbook puts a time of day on a date of its own.
             values = parse_dates(cells.cast(pl.String), self.clock.date_order)["wall"] % DAY
         elif self.kind == "clock":
@@ -155,7 +185,7 @@ class TimeColumn:
             values = to_floats(cells, self.decimal)
         self._refuse_gaps(chunk, self.column, values)
         with np.errstate(over="ignore"):
-            seconds = np.clip(values.to_numpy() * self.unit, -1e30, 1e30)
+            seconds = np.clip(values.to_numpy() * self.unit, -1e30, 1e30) + later
         if self.date is None:
             return seconds
         if kind_of(self.table.sample[str(self.date)]) == "date":
@@ -219,8 +249,8 @@ class TimeColumn:
             again = again[wall[again] - wall[again[:1]].sum() < DAY]
             offsets[again] = second[index[again]]
             self.ledger.notes.append(
-                f"Times such as {shown(chunk[str(self.column)][int(twice[0])])} in "
-                f"{self.table.name} came twice, as the clocks went back. "
+                f"Some times on {np.datetime64(int(wall[twice[0]] // DAY), 'D')} came twice, as "
+                "the clocks went back. "
                 + ("The order of the rows told which was meant." if ordered else _FIRST_TAKEN)
             )
         return stated.fill_null(pl.Series(offsets))

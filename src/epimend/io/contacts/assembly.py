@@ -51,7 +51,8 @@ def assemble(
         schedule = Schedule(origin, resolution, int(whole[1][0]), *whole, None, clock.dated, False)
     else:
         windows = infer_windows(lines.starts, lines.ends, resolution)
-        schedule = Schedule(origin, resolution, int(lines.ends.max()), *windows, None, clock.dated)
+        span = max(int(lines.ends.max()), ticks.span)
+        schedule = Schedule(origin, resolution, span, *windows, None, clock.dated)
         repeats = ledger.rows[OVERLAPPING] / ledger.rows[READ]
         if stamped and clock.from_text and resolution == MINUTE and repeats > 0.1:
             ledger.warnings.append(
@@ -63,7 +64,8 @@ def assemble(
         schedule = replace(schedule, zone=clock.zone if given is None else given)
     if period is not None or not record:
         rule = "days" if period is None else period
-        schedule = replace(schedule, period=resolve_period(rule, schedule.span_seconds))
+        seconds = resolve_period(rule, schedule.span_seconds)
+        schedule = replace(schedule, period=seconds)
     if totals:
         schedule = with_bins(schedule, totals, lines, hours, ledger)
     elif hours:
@@ -71,11 +73,12 @@ def assemble(
         schedule = with_hours(schedule, lines, hours, ledger)
     first, second = np.divmod(keys, len(population))
     network = ContactNetwork(population, schedule, first, second, lines, totals=totals)
-    if record and (record.wear or record.present):
+    if record and (record.wear or record.present or record.added):
         place = {label: k for k, label in enumerate(population.labels)}
         moved = np.array([place[label] for label in record.population.labels])
         wear, present = (x and x.renumbered(moved) for x in (record.wear, record.present))
-        network = replace(network, wear=wear, present=present)
+        added = record.added and record.added.renumbered(moved)
+        network = replace(network, wear=wear, present=present, added=added)
     return network
 
 

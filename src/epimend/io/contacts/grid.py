@@ -27,7 +27,7 @@ _PLAIN_UNITS = (1e-9, 1e-6, 1e-3, 1.0, MINUTE, HOUR, DAY)
 class Ticks:
     """Contacts as ticks after ``origin``. Without ``ends``, each lasts one tick.
 
-    With ``totals`` they are placeholders.
+    With ``totals`` they are placeholders. The recording lasts at least ``span`` ticks.
     """
 
     origin: float
@@ -35,6 +35,7 @@ class Ticks:
     starts: Ints
     ends: Ints | None
     totals: Totals | None = None
+    span: int = 0
 
 
 def _micros(seconds: Floats, base: float) -> Ints:

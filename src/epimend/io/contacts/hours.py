@@ -106,7 +106,7 @@ def with_hours(schedule: Schedule, lines: Timelines, hours: Hours, ledger: Ledge
     outside = 1 - inside / (lines.ends - lines.starts).sum()
     if outside:
         share = f"{outside:.1%}" if outside >= 0.001 else "Under 0.1%"
-        (ledger.warnings if outside > 0.05 else ledger.notes).append(
-            f"{share} of the contact time lies outside --active-hours and was kept."
+        ledger.judge(
+            outside, f"{share} of the contact time lies outside --active-hours and was kept."
         )
     return schedule

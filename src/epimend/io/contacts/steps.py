@@ -2,31 +2,34 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import polars as pl
 
 from ...base.arrays import Floats, offsets_of
 from ...base.errors import InputError
 from ...base.limits import check_limit
 from ...base.units import DAY
 from ..cells.dates import find_date_order
-from ..cells.headings import CONTACT_NAMES, role_of
-from ..cells.numerals import to_floats
-from ..cells.times import RELATIVE, Clock, TimeColumn, kind_of
+from ..cells.headings import CONTACT_NAMES, STEP_NAMES
+from ..cells.times import RELATIVE, Clock, TimeColumn
 from ..ledger import Ledger
-from ..options import Options
+from ..options import Columns, Options
+from ..people.spells import Stated
 from ..rows.gathered import Rows
-from ..tables.opening import open_table
-from ..tables.table import Expectation
+from ..side.table import Side, SideTable, open_side
 from .hours import Hours
 
 ACTIVE = "active"
 _SLACK = 1e-6
+_MOMENTS = [x for x in (*CONTACT_NAMES["time"], *CONTACT_NAMES["start"]) if x not in STEP_NAMES]
+STEPS = Side(
+    "steps",
+    "--clock-columns",
+    {"step": STEP_NAMES, "time": _MOMENTS, "date": CONTACT_NAMES["date"]},
+    ("step", "time"),
+)
 
 
 @dataclass(frozen=True)
@@ -102,20 +105,27 @@ class StepClock:
         wall = (np.arange(days)[:, None] * DAY + opens).ravel()
         return Runs(np.cumsum(lengths) - lengths, wall, lengths)
 
-    def wear(self, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
-        """Wear times share the contacts' count of active hours, or else the table's clock."""
+    def moved(self, stated: Stated) -> Stated:
+        """Spells share the contacts' count of active hours, or else the table's clock."""
         if self.clock or not self.runs:
-            return starts, ends
-        return self.runs.moved(starts), self.runs.moved(ends, -1)
+            return stated
+        starts, ends = self.runs.moved(stated.starts), self.runs.moved(stated.ends, -1)
+        return stated._replace(starts=starts, ends=ends)
 
-
-def _is_header(cells: Sequence[str]) -> bool:
-    named = any(role_of(cell, CONTACT_NAMES) in ("time", "start", "date") for cell in cells)
-    return len(cells) > 1 and named and not any(re.search(r"\d", cell) for cell in cells)
+    @property
+    def seconds(self) -> float:
+        """How long a table of steps covers."""
+        runs = self.runs if self.clock else None
+        return float(runs.wall[-1] + runs.lengths[-1] - runs.wall[0]) if runs else 0.0
 
 
 def open_steps(
-    source: Any, options: Options, hours: Hours | None, encoding: str | None, ledger: Ledger
+    source: Any,
+    columns: Columns | None,
+    options: Options,
+    hours: Hours | None,
+    encoding: str | None,
+    ledger: Ledger,
 ) -> StepClock:
     """From the value of ``--clock``."""
     if isinstance(source, str) and source == ACTIVE:
@@ -123,32 +133,50 @@ def open_steps(
         if not (hours and step):
             raise InputError("--clock active needs --active-hours, and --time-unit for one step")
         return StepClock(step, hours)
-    own = Ledger(ledger.inputs, notes=ledger.notes, warnings=ledger.warnings)
-    expect = Expectation("steps", 2, "a file of its own", _is_header)
-    table = open_table(source, expect, own, encoding=encoding, sheet=None)
-    kinds = {k: kind for k in range(table.width) if (kind := kind_of(table.sample[str(k)]))}
-    if len(kinds) > 2 and table.header and not table.header[0]:
-        del kinds[0]
-    numbers = [k for k, kind in kinds.items() if kind == "number"]
-    moments = sorted(kinds.keys() - numbers[:1], key=lambda k: kinds[k] != "clock")
-    if not numbers or len(moments) != 1 + (kinds.get(moments[0] if moments else -1) == "clock"):
-        raise InputError(f"{table.name}: --clock needs two columns, a step and its date-time")
-    order = options.date_order or find_date_order([(table, k) for k in moments])
+    table = open_side(source, STEPS, columns, ledger, encoding=encoding)
+    roles, unit = _with_roles(table, columns is not None).roles, options.time_unit
+    fractions = (table.numbers("time").drop_nulls() % 1 != 0).any()
+    if (fractions or unit == DAY) and table.read_spreadsheet_days("time", ledger) and unit == DAY:
+        unit = None  # It was given for the table's numbers, and not for the steps.
+    moments = [roles[role] for role in ("time", "date") if role in roles]
+    order = options.date_order or find_date_order([(table.table, k) for k in moments])
     clock = Clock(replace(options, time_unit=None), order)
-    rows = pl.concat(table.chunks(kinds, own))
-    counted = to_floats(rows[str(numbers[0])], ".")
+    counted = table.numbers("step")
     bad = (counted % 1 != 0).fill_null(True) | ~counted.is_first_distinct()
-    table.refuse(rows, numbers[0], bad, "{} is not a whole step number that is listed once")
-    rows, steps = rows[counted.arg_sort()], counted.sort().to_numpy()
-    wall = TimeColumn(table, moments[0], clock, ledger, *moments[1:]).read(rows)
+    table.refuse("step", bad, "{} is not a whole step number that is listed once")
+    table.rows, steps = table.rows[counted.arg_sort()], counted.sort().to_numpy()
+    wall = TimeColumn(table.table, moments[0], clock, ledger, *moments[1:]).read(table.rows)
+    name = table.table.name
     if clock.unit_assumed and RELATIVE in clock.kinds:
-        ledger.notes.append(f"The times in {table.name} were read as seconds.")
+        ledger.notes.append(f"The times in {name} were read as seconds.")
     gaps = np.round(np.diff(wall) / np.diff(steps), 6)
-    step = options.time_unit or (float(np.quantile(gaps, 0.25, method="lower")) if len(gaps) else 0)
-    early = pl.Series(np.append(False, (gaps < 0.9 * step) | (gaps <= 0)))
-    table.refuse(rows, moments[0], early, "{} is less than one step after the step before")
+    step = unit or (float(np.quantile(gaps, 0.25, method="lower")) if len(gaps) else 0)
+    early = np.append(False, (gaps < 0.9 * step) | (gaps <= 0))
+    table.refuse("time", early, "{} is less than one step after the step before")
     if not step:
-        raise InputError(f"{table.name} has one step; say how long it is with --time-unit")
+        raise InputError(f"{name} has one step; say how long it is with --time-unit")
     opens = np.flatnonzero(np.append(True, (gaps != step) | (np.diff(steps) != 1)))
     lengths = np.diff(opens, append=len(steps)) * step
     return StepClock(step, [], Runs(steps[opens] * step, wall[opens], lengths), clock)
+
+
+def _with_roles(table: SideTable, stated: bool) -> SideTable:
+    """Two or three columns show their roles by what they hold, whatever their names."""
+    roles, named = table.roles, dict(table.roles)
+    if not stated:
+        roles.clear()
+    kinds = {k: kind for k in table.spare if (kind := table.kind(k))}
+    numbers = [k for k, kind in kinds.items() if kind == "number"]
+    if "step" not in roles and numbers:
+        roles["step"] = named["step"] if named.get("step") in numbers else numbers[0]
+        del kinds[roles["step"]]
+    moments = sorted(kinds, key=lambda k: kinds[k] != "clock")
+    if "time" not in roles and moments and len(moments) == 1 + (kinds[moments[0]] == "clock"):
+        roles |= zip(("time", "date"), moments, strict=False)
+    elif "time" not in roles and "step" in named and "time" in named:
+        roles |= named
+    if not {"step", "time"} <= roles.keys():
+        raise table.unclear("two columns, a step and its date-time")
+    if table.kind(roles["time"]) == "date" and not stated:
+        roles.pop("date", None)
+    return table

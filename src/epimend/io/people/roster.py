@@ -12,25 +12,31 @@ import polars as pl
 
 from ...base.errors import InputError
 from ...base.limits import check_limit
-from ..cells.blanks import NO_VALUE
+from ..cells.blanks import NO_VALUE, is_open
 from ..cells.headings import BADGE_NAMES, ROSTER_NAMES, given_roles, plain, role_of
 from ..cells.labels import ROUNDED, loose
+from ..cells.times import kind_of
 from ..cells.yes_no import marks_participants, read_answers
 from ..ledger import Ledger, listed, shown
-from ..side.table import load_rows
+from ..side.table import SideTable, load_rows
 from ..tables.table import LINE, Expectation, Table
 from .badges import find_badges, prefer_wearers
-from .wear_times import WearTable
+from .spells import PRESENT, WEAR
 
 _FLAG = "--roster-columns"
 # What the user can give. A badge without an id is the id.
 ROSTER_ROLES = {"badge": BADGE_NAMES, **ROSTER_NAMES}
+_PRESENCE = ("present_from", "present_to")
 _TOTALS = ("total", "totals", "grandtotal", "sum")
 
 
 @dataclass
 class Roster:
-    """One entry for each row. A column that the roster lacks is None."""
+    """One entry for each row. A column that the roster lacks is None.
+
+    ``spells`` has its ``wear`` and ``present`` times. ``presence_by_name`` says that only the
+    names of columns showed the latter.
+    """
 
     name: str
     places: list[str]
@@ -38,8 +44,15 @@ class Roster:
     groups: list[str] | None
     participated: list[bool] | None
     surrogate: list[bool] | None
-    wear: WearTable | None
+    spells: dict[str, SideTable]
     badges: list[str] | None
+    presence_by_name: bool
+
+    @property
+    def wearers(self) -> dict[str, str]:
+        """By the loose form of their badge."""
+        pairs = zip(self.badges or (), self.labels, strict=False)
+        return {loose(badge): label for badge, label in pairs if badge.casefold() not in NO_VALUE}
 
     def keep(self, wanted: list[bool]) -> int:
         """Keep some rows, and return the number of the others."""
@@ -82,6 +95,7 @@ def read_roster(
     rows = rows.with_columns(column.fill_null("") for column in table.added)
     if "badge" in roles and "id" not in roles:
         roles["id"] = roles.pop("badge")
+    by_name = roles.keys().isdisjoint(_PRESENCE)
     if isinstance(given, dict):
         _find_roles(table, rows, roles, forms, set(map(loose, seen)), ledger)
     if "id" not in roles:
@@ -99,8 +113,11 @@ def read_roster(
         missing := read_answers(table, rows, roles.get("missing"), states=False)
     ):
         took_part = [not answer for answer in missing]
-    names = {"id": "id", "worn_from": "start", "worn_to": "end"}
-    worn = {names[role]: column for role, column in roles.items() if role in names}
+    spells = {}
+    for key, side, stem in (("wear", WEAR, "worn"), ("present", PRESENT, "present")):
+        names = {"id": "id", f"{stem}_from": "start", f"{stem}_to": "end"}
+        if len(own_roles := {names[x]: k for x, k in roles.items() if x in names}) > 1:
+            spells[key] = SideTable(side, table, rows, own_roles)
     return Roster(
         table.name,
         [f"{table.name}, {table.row_word} {line}" for line in rows[LINE].to_list()],
@@ -108,8 +125,9 @@ def read_roster(
         groups,
         took_part,
         read_answers(table, rows, roles.get("surrogate")),
-        WearTable(table, rows, worn) if len(worn) > 1 else None,
+        spells,
         rows[str(roles["badge"])].to_list() if "badge" in roles else None,
+        by_name,
     )
 
 
@@ -181,6 +199,10 @@ def _find_roles(
             )
         if role not in roles and exact:
             roles[role] = exact[0]
+    for role in _PRESENCE:
+        timed = [k for k in named[role] if _holds_times(cells[k])]
+        if role not in roles and timed:
+            roles[role] = timed[0]
     rest = [k for k in rest if k not in roles.values()]
     guessed = [k for k in rest if marks_participants(cells[k], took_part)][:1]
     if not {"participated", "missing"} & roles.keys() and guessed:
@@ -225,6 +247,13 @@ def _find_roles(
             f"The roster gives no groups; if {listed(header[k] for k in rest)} holds them, "
             f"give {_FLAG} group=NAME."
         )
+
+
+def _holds_times(cells: pl.Series) -> bool:
+    """A column such as ``admitted`` may as well say yes or no, or give only an hour."""
+    filled = cells.filter(~is_open(cells))
+    kind = kind_of(filled)
+    return kind == "date" or (kind == "number" and not filled.is_in(["0", "1"]).all())
 
 
 def _role(name: str) -> str | None:

@@ -14,11 +14,12 @@ from ...base.errors import InputError
 from ...base.units import DAY
 from ...network.contacts import pair_keys
 from ..cells.blanks import NO_VALUE
-from ..cells.times import RELATIVE, Clock, DurationColumn, TimeColumn
+from ..cells.times import Clock
 from ..cells.vocabulary import Vocabulary
 from ..ledger import READ, Ledger, listed
 from ..tables.table import LINE, Table
 from .filters import Condition, RowFilter, kept_rows
+from .moments import Moments
 from .roles import Layout
 
 _SAMPLE = 200_000
@@ -36,6 +37,7 @@ class Rows:
     files, and ``files`` has the place before each file's first line. ``values`` has what a shape
     measures: seconds of contact, or 1 for up and -1 for down. Rows with no time start at 0.
     ``reporters``, where only those observed anything, marks the labels seen under ``i``.
+    ``extent`` is from when to when the files say that they recorded.
     """
 
     one: Ints
@@ -48,6 +50,7 @@ class Rows:
     files: list[tuple[int, str]] = field(default_factory=list)
     values: Floats | None = None
     reporters: Mask | None = None
+    extent: tuple[float, float] | None = None
 
     def __len__(self) -> int:
         return len(self.one)
@@ -129,11 +132,38 @@ def read_rows(
     ends = gatherer.joined("end") if _INTERVALS in kinds else None
     labels = gatherer.people.labels
     rows = Rows(one, other, starts, ends, places, labels, gatherer.groups, gatherer.files)
+    if gatherer.stated:
+        rows.extent = min(gatherer.stated), max(gatherer.stated)
+    if ends is not None and len(rows):
+        _close_open_ends(rows, ledger)
     if layouts[0][1] is not None:
         rows.values = gatherer.joined("value")
     if reported:
         rows.reporters = np.isin(np.arange(len(labels)), gatherer.joined("reporter"))
     return rows
+
+
+def _close_open_ends(rows: Rows, ledger: Ledger) -> None:
+    """A contact with no end runs to the last time, and one with no start from the first."""
+    assert rows.ends is not None
+    if np.isfinite(rows.starts.min()) and np.isfinite(rows.ends.max()):
+        return
+    guessed = np.isinf(rows.starts) | np.isinf(rows.ends)
+    known = np.concatenate([rows.starts, rows.ends, rows.extent or []])
+    known = known[np.isfinite(known)]
+    if not len(known) or known.min() == known.max():
+        raise rows.fault(0, "no contact has both a start and an end; check --columns")
+    rows.starts, rows.ends = (x.clip(known.min(), known.max()) for x in (rows.starts, rows.ends))
+    lengths = rows.ends - rows.starts
+    share = lengths[guessed].sum() / max(lengths.sum(), 1e-9)
+    ledger.notes.append(
+        f"Contacts with no end or no start ({guessed.sum():,}) were taken to run to the last time "
+        "in the data, or from the first."
+    )
+    ledger.judge(
+        share, f"{share:.1%} of all contact time is in contacts whose ends were left open."
+    )
+    rows.drop(guessed & (lengths == 0), "of zero length", ledger)
 
 
 def _kind(layout: Layout) -> str:
@@ -144,36 +174,6 @@ def _kind(layout: Layout) -> str:
 
 def _type_of(name: str) -> type:
     return np.float64 if name in ("start", "end", "value") else np.int32
-
-
-class _Times:
-    """Reads each row's start, and its end if it has one."""
-
-    def __init__(self, layout: Layout, clock: Clock, ledger: Ledger) -> None:
-        self.table, roles = layout.table, layout.roles
-        self.start, self.end = (
-            None if k is None else TimeColumn(self.table, k, clock, ledger, roles.get("date"))
-            for k in (roles.get("time", roles.get("start")), roles.get("end"))
-        )
-        self.moment, self.length = self.start or self.end, None
-        if self.moment is None:
-            clock.saw(RELATIVE, self.table)
-        if self.moment and "duration" in roles and not (self.start and self.end):
-            self.length = DurationColumn.beside(self.moment, roles["duration"], ledger)
-
-    def read(self, chunk: pl.DataFrame) -> tuple[Floats, Floats | None]:
-        if self.moment is None:
-            return np.zeros(chunk.height), None
-        times = self.moment.read(chunk)
-        if self.length:
-            length = self.length.read(chunk)
-            return (times, times + length) if self.start else (times - length, times)
-        if self.end is None:
-            return times, None
-        ends = self.end.read(chunk)
-        message = "the contact ends before it starts: {}; check that row, and --columns"
-        self.table.refuse(chunk, self.end.column, pl.Series(ends < times), message)
-        return times, ends
 
 
 class _Gatherer:
@@ -188,6 +188,7 @@ class _Gatherer:
         self.groups: set[tuple[int, str]] = set()
         self.files: list[tuple[int, str]] = []
         self.last_place = 0
+        self.stated: list[float] = []
         self.unit: float | None = None
 
     def keep(self, name: str, values: np.ndarray) -> None:
@@ -202,7 +203,8 @@ class _Gatherer:
         clock, ledger, base = self.clock, self.ledger, self.last_place
         self.files.append((base, f"{table.name}, {table.row_word}"))
         filters = [RowFilter(table, condition, clock) for condition in self.conditions]
-        times = _Times(layout, clock, ledger)
+        times = Moments(layout, clock, ledger)
+        self.stated += times.extent()
         if moment := times.moment:
             self.unit = moment.unit if moment.kind == "number" and moment.unit >= 1 else None
         named = self.people.code(pl.Series(table.people, dtype=pl.String))

@@ -13,7 +13,9 @@ from ..cells.dates import WORKBOOK_TIME
 from ..cells.headings import (
     CONTACT_NAMES,
     GROUP_PAIRS,
+    NAMED_NAMES,
     PEOPLE_PAIRS,
+    REPORTER_NAMES,
     TOTAL_NAMES,
     given_roles,
     is_no_time,
@@ -38,6 +40,10 @@ _EXAMPLES = (
 def _is_header(cells: Sequence[str]) -> bool:
     roles = {role_of(cell, CONTACT_NAMES) for cell in cells} - {None, "event"}
     roles |= {"weight" for cell in cells if {"i", "j"} <= roles and plain(cell) in TOTAL_NAMES}
+    names = set(map(plain, cells))
+    reports = not (names.isdisjoint(REPORTER_NAMES) or names.isdisjoint(NAMED_NAMES))
+    if reports or (tuple(map(plain, cells)) in PEOPLE_PAIRS and names != {"a", "b"}):
+        return True
     numbers = any(re.match(r"[-+]?\d", cell) for cell in cells)
     return len(roles) >= (3 if numbers else 2) and not roles.isdisjoint((*TIME_ROLES, "weight"))
 

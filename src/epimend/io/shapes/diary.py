@@ -10,31 +10,26 @@ import polars as pl
 
 from ...base.arrays import Floats
 from ...base.errors import InputError
-from ...base.units import DAY
+from ...base.units import DAY, format_duration
 from ...network.contacts import pair_keys
 from ...network.totals import Reports, Totals, gather_cells
 from ..cells.blanks import NO_VALUE, is_blank
 from ..cells.classes import CODES, class_seconds, is_class
-from ..cells.headings import TOTAL_NAMES
+from ..cells.headings import NAMED_NAMES, REPORTER_NAMES, TOTAL_NAMES
 from ..cells.times import DurationColumn
 from ..contacts.grid import Ticks
 from ..contacts.steps import StepClock
 from ..rows.gathered import Measure, Rows
-from ..rows.roles import Layout
+from ..rows.roles import CONTACTS, Layout
 from . import sense
-from .amounts import Amounts
-from .bins import bins_of
+from .amounts import Amounts, unexplained_numbers
+from .bins import bins_of, names_a_period
 
-
-def _with_ids(words: str) -> list[str]:
-    return [word + ending for word in words.split() for ending in ("", "id")]
-
-
-_REPORTERS = [*_with_ids("reporter respondent diarist"), "partid"]
-_NAMED = _with_ids("named reported contact cont contactee nominee alter peer partner other")
 _CLASSES = ("durationclass", "durationmulti", "durationcategory", "durationcat", "durationcode")
 _FEW_MUTUAL, _ENOUGH_PAIRS = 0.05, 20
 _STEP = 10.0
+_ANY_REPORTER = [*REPORTER_NAMES, "participant", "participantid", "ego", "egoid"]
+_USUAL_CLASS = CODES[1]
 
 
 def _classes_in(layout: Layout) -> int | None:
@@ -53,6 +48,7 @@ def _classes_in(layout: Layout) -> int | None:
 class Diaries(Amounts):
     name = "diary"
     reported = True
+    expect = replace(CONTACTS, least_columns=2)
 
     def fits(self, layout: Layout) -> bool:
         if _classes_in(layout) is not None and not {"start", "end"} & layout.roles.keys():
@@ -60,7 +56,7 @@ class Diaries(Amounts):
         return (
             not {"time", "start", "end"} & layout.stated
             and not layout.has_people
-            and (layout.named(_REPORTERS) is not None and layout.named(_NAMED) is not None)
+            and (layout.named(REPORTER_NAMES) is not None and layout.named(NAMED_NAMES) is not None)
         )
 
     def find_amount(self, layout: Layout) -> int | None:
@@ -69,9 +65,10 @@ class Diaries(Amounts):
 
     def complete(self, layouts: Sequence[Layout]) -> None:
         for layout in layouts:
-            for role, names in (("i", [*_REPORTERS, *_with_ids("participant ego")]), ("j", _NAMED)):
+            for role, names in (("i", _ANY_REPORTER), ("j", NAMED_NAMES)):
                 if role not in layout.roles and (column := layout.named(names)) is not None:
                     layout.roles[role] = column
+            self._assume_duration(layout)
         super().complete(layouts)
         cells = pl.concat([x.cells(x.roles["weight"]) for x in layouts])
         numbers = cells.str.replace(",", ".").cast(pl.Float64, strict=False).drop_nulls()
@@ -79,6 +76,32 @@ class Diaries(Amounts):
             numbers.is_in([1.0, 2.0, 3.0, 4.0, 5.0]).sum() > 0.9 * len(numbers)
         )
         self.classes = CODES if (numbers == 5).any() else (*CODES[:3], ">1 h")
+
+    def _assume_duration(self, layout: Layout) -> None:
+        """A diary that has no durations gets one for every report."""
+        roles, stated = layout.roles, self.clock.options.duration_unit
+        if layout.table.width == 2 and not roles:
+            roles |= {"i": 0, "j": 1}
+            layout.note_guess(self.ledger)
+        amount = self.find_amount(layout)
+        if amount is None:
+            numbers = [k for k in unexplained_numbers(layout) if not names_a_period(layout, k)]
+            lacking = not numbers and ("time" not in roles or names_a_period(layout, roles["time"]))
+        else:
+            lacking = is_blank(layout.cells(amount)).all()
+        if not (lacking and layout.has_people):
+            return
+        roles["weight"] = layout.table.add_column(
+            "duration", pl.lit("1" if stated else _USUAL_CLASS)
+        )
+        if stated:
+            self.ledger.notes.append(f"Each report was taken to last {format_duration(stated)}.")
+        else:
+            self.ledger.warnings.append(
+                f"The diaries give no durations, so each report was taken as {_USUAL_CLASS}. With "
+                "--beta the risk depends on that; state a duration with --duration-unit, such as "
+                "15min."
+            )
 
     def measure(self, layout: Layout) -> Measure:
         table, column, options = layout.table, layout.roles["weight"], self.clock.options
@@ -116,7 +139,10 @@ class Diaries(Amounts):
         sense.check_ids_are_not_times(rows, layouts, self.clock, self.ledger)
         assert rows.values is not None
         nobody = np.array([label.strip().casefold() in NO_VALUE for label in rows.labels], bool)
-        rows.drop(nobody[rows.other] & ~(rows.values > 0), "reporting no contact", self.ledger)
+        assumed = layouts[0].roles["weight"] >= layouts[0].table.width - len(layouts[0].table.added)
+        empty = nobody[rows.other] & (assumed | ~(rows.values > 0))
+        rows.drop(empty, "reporting no contact", self.ledger)
+        _check_not_numbered(rows)
         rows.drop(rows.values == 0, "of zero length", self.ledger)
         if (blank := np.isnan(rows.values)).any():
             if blank.mean() > 0.5:
@@ -124,8 +150,9 @@ class Diaries(Amounts):
             rows.values = np.where(
                 blank, np.nanquantile(rows.values, 0.5, method="lower"), rows.values
             )
-            self.ledger.notes.append(
-                f"{blank.sum():,} reports have no duration, and were given the median one."
+            self.ledger.judge(
+                rows.values[blank].sum() / rows.values.sum(),
+                f"{blank.sum():,} reports have no duration, and were given the median one.",
             )
 
     def ticks(self, rows: Rows, steps: StepClock | None) -> Ticks:
@@ -178,16 +205,32 @@ class Diaries(Amounts):
             )
 
 
-def _check_mutual(rows: Rows, pairs: int, mutual: int) -> None:
-    """Pairs of respondents are what shows how much goes unreported."""
-    if pairs and (pairs < _ENOUGH_PAIRS or mutual >= _FEW_MUTUAL * pairs):
-        return
-    sign = (
-        f"only {mutual:,} of {pairs:,} pairs name each other" if pairs else "no respondent is named"
-    )
-    raise rows.fault(
+def _check_not_numbered(rows: Rows) -> None:
+    """Some surveys of anonymous contacts number them anew for each respondent."""
+    number = np.array([int(x) if x.isdecimal() and len(x) < 10 else -1 for x in rows.labels])
+    reporter, named = np.divmod(np.unique(rows.keys(directed=True)), len(rows.labels))
+    counts, highest = np.bincount(reporter), np.zeros(reporter.max(initial=0) + 1, np.int64)
+    np.maximum.at(highest, reporter, np.where(number[named] < 0, 2**40, number[named]))
+    if np.sum(counts > 0) >= 5 and np.mean((highest <= counts)[counts > 0]) >= 0.9:
+        raise _anonymous(rows, "each respondent's contacts are numbered 1, 2, 3")
+
+
+def _anonymous(rows: Rows, sign: str) -> InputError:
+    return rows.fault(
         0,
         f"{sign}, so these diaries make no network. Contacts need the same ids as respondents, "
         "which surveys of anonymous contacts lack. If each pair is listed once, give --shape "
         "totals",
     )
+
+
+def _check_mutual(rows: Rows, pairs: int, mutual: int) -> None:
+    """Pairs of respondents are what shows how much goes unreported."""
+    # Contacts that are numbered through the file are each named once, and fit some ids by chance.
+    numbered = len(rows) >= 10 and len(np.unique(rows.other)) >= 0.95 * len(rows)
+    if pairs and ((pairs < _ENOUGH_PAIRS and not numbered) or mutual >= _FEW_MUTUAL * pairs):
+        return
+    sign = (
+        f"only {mutual:,} of {pairs:,} pairs name each other" if pairs else "no respondent is named"
+    )
+    raise _anonymous(rows, sign)

@@ -32,7 +32,6 @@ _CLEAR = _signs(
 )
 # These could as well say something else about each time stamp.
 _ALL = _CLEAR | _signs("on/off in/out enter/exit join/leave open/close 1/0 +1/-1 +/- true/false")
-_MOST_OUT_OF_TURN = 0.05
 
 
 def _read(cells: pl.Series, words: dict[str, int]) -> pl.Series:
@@ -143,23 +142,36 @@ def _pair_up(rows: Rows, shape: Shape) -> None:
         raise rows.fault(0, "no up is followed by a down; if rows are stamps, give --shape stamps")
     up, fresh = net[net != 0] > 0, np.diff(keys[kept], prepend=-1) != 0
     turn = fresh | (up != np.roll(up, 1))
-    if stray := int(np.sum(~turn)):
-        ledger.count("events out of turn", stray)
-        (ledger.warnings if stray > _MOST_OUT_OF_TURN * len(up) else ledger.notes).append(
-            f"{stray:,} of {len(up):,} events were an up for a pair already up, or a down for one "
-            "already down, and were passed over. Where a down was lost, contact time is overstated."
-        )
+    ledger.count("events out of turn", np.sum(~turn))
+    # Had the down before a second up been logged, the pair could have parted at any time since.
+    since_last = np.diff(rows.starts[kept], prepend=0)
+    bridged, second_ups, second_downs = since_last[~turn & up].sum(), ~turn & up, ~turn & ~up
     kept, up, fresh = kept[turn], up[turn], fresh[turn]
     times, unclosed, unopened = rows.starts[kept], up & np.roll(fresh, -1), fresh & ~up
     starts = np.where(unopened, since, times)
     ends = np.where(unclosed, until, np.where(up, np.roll(times, -1), times))
     real = (up | unopened) & (ends > starts)
+    whole = max(np.sum((ends - starts)[real]), 1e-9)
+    if second_ups.any():
+        ledger.judge(
+            bridged / whole,
+            f"{second_ups.sum():,} events were an up for a pair already up, and were passed over. "
+            f"If a down was lost there, {bridged / whole:.0%} of all contact time "
+            f"({bridged:,.0f} s) is guessed, and probably overstated.",
+        )
+    if second_downs.any():
+        share = second_downs.sum() / (second_downs.sum() + real.sum())
+        ledger.judge(
+            share,
+            f"{second_downs.sum():,} events were a down for a pair already down, and were passed "
+            f"over. If an up was lost there, about {share:.0%} of all contact time is missing.",
+        )
     if guessed := float(np.sum((ends - starts)[unclosed | unopened])):
-        share = guessed / np.sum((ends - starts)[real])
-        (ledger.warnings if share > _MOST_OUT_OF_TURN else ledger.notes).append(
+        ledger.judge(
+            guessed / whole,
             f"{unclosed.sum():,} contacts have no down and {unopened.sum():,} no up. They were "
-            f"taken to run to the last event, or from the first, which gives {share:.1%} of all "
-            "contact time."
+            f"taken to run to the last event, or from the first, which gives {guessed / whole:.1%} "
+            "of all contact time.",
         )
     rows.take(kept[real])
     rows.starts, rows.ends, rows.values = starts[real], ends[real], None

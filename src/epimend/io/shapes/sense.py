@@ -144,6 +144,20 @@ def check_overlaps(rows: Rows, ledger: Ledger) -> None:
         )
 
 
+def check_starts_are_not_hours(rows: Rows, layout: Layout, ledger: Ledger) -> None:
+    """Real contacts seldom all start on the hour and then last for odd parts of it."""
+    assert rows.ends is not None
+    if "end" in layout.roles or len(rows) < 6 or np.any((rows.starts - rows.starts[0]) % HOUR):
+        return
+    lengths = rows.ends - rows.starts
+    odd = lengths.max() <= 1.05 * HOUR and np.mean(lengths % 300 != 0) > 0.3
+    if odd and np.ptp(rows.starts) and not any("--shape totals" in x for x in ledger.warnings):
+        ledger.warnings.append(
+            "Every contact starts on the hour, and was read as unbroken from then. If each row is "
+            "a pair's total for that hour, give --shape totals; --shape intervals confirms starts."
+        )
+
+
 def check_durations_agree(layout: Layout, clock: Clock, ledger: Ledger) -> None:
     """A pair's first time, last time and total would make one long contact."""
     table, roles = layout.table, layout.roles

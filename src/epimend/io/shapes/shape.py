@@ -18,7 +18,8 @@ class Shape:
     """The reader calls these methods in the order that they stand here.
 
     In a ``reported`` shape, only those under ``i`` observed anything. A ``timed`` one gives the
-    contacts' real times. ``silent`` has the paths of files that hold no rows.
+    contacts' real times. ``silent`` has the paths of files that hold no rows, and
+    ``cut_in_time`` says that ``--where`` keeps only some times.
     """
 
     name: ClassVar[str]
@@ -29,6 +30,7 @@ class Shape:
     def __init__(self, clock: Clock, ledger: Ledger) -> None:
         self.clock, self.ledger = clock, ledger
         self.silent: list[str] = []
+        self.cut_in_time = False
 
     @property
     def stated(self) -> bool:

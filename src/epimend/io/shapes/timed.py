@@ -120,3 +120,4 @@ class Intervals(Timed):
         sense.check_overlaps(rows, self.ledger)
         if not self.stated:
             sense.check_durations_agree(layouts[0], self.clock, self.ledger)
+            sense.check_starts_are_not_hours(rows, layouts[0], self.ledger)

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...base.arrays import Ints
 from ...base.errors import InputError
 from ...base.units import DAY, HOUR, format_duration
 from ...network.totals import Cells, Totals, gather_cells, placeholders
@@ -20,6 +19,7 @@ from ..rows.roles import Layout
 from . import sense
 from .amounts import Amounts, unexplained_numbers
 from .bins import Bins, bins_of, names_a_period, on_the_hour
+from .both_ends import combine_ends
 from .timed import NO_WEIGHTS
 
 _MOST_SPILLED = 0.05
@@ -35,7 +35,7 @@ class PairTotals(Amounts):
 
     def fits(self, layout: Layout) -> bool:
         roles, options, amount = layout.roles, self.clock.options, self.find_amount(layout)
-        if options.covers or ("weight" in layout.stated and layout.by_name):
+        if options.covers or options.combine or ("weight" in layout.stated and layout.by_name):
             return True
         if "end" in roles:
             return False
@@ -96,11 +96,12 @@ class PairTotals(Amounts):
         if not rows.values.any():
             raise rows.fault(0, "every total is 0, so there is no contact; check --columns")
         rows.drop(rows.values == 0, "of zero length", ledger)
+        combine_ends(rows, self.clock.options.combine, ledger)
         bins = bins_of(rows, self.binned, self.clock, ledger)
         exact = rows.values / bins.resolution
         ticks = np.maximum(np.rint(exact), 1).astype(np.int64)
         ledger.count("rounded to the resolution", np.sum(np.abs(ticks - exact) > 1e-6))
-        cells = self._cells(rows, bins.of_row, ticks)
+        cells = gather_cells(rows.keys(), bins.of_row, ticks)
         if not covered:
             days = np.ceil(cells.ticks.max() * bins.resolution / DAY)
             bins = bins._replace(edges=np.array([0, round(days * DAY / bins.resolution)]))
@@ -114,37 +115,6 @@ class PairTotals(Amounts):
             f"Rows were read as each pair's total contact time{f' in each {length}' * self.binned}."
         )
         return self.as_ticks(rows, cells, bins, Totals(bins.edges, covered))
-
-    def _cells(self, rows: Rows, bins: Ints, ticks: Ints) -> Cells:
-        """Rows of one pair add up, unless they only state one total from both its ends."""
-        ledger, size = self.ledger, len(rows.labels)
-        sided = gather_cells(rows.keys(directed=True), bins, ticks)
-        if added := len(rows) - len(sided.key):
-            ledger.count("added to another total of their pair", added)
-            some = rows.some_pairs()
-            stated = np.column_stack([rows.keys(some), bins[some], ticks[some]])
-            copies = np.unique(stated, axis=0, return_counts=True)[1]
-            if len(copies) > 2 and copies.min() > 1:
-                ledger.warnings.append(
-                    "Every row is there more than once, and the copies were added up. Check that "
-                    "no file was given, or pasted, twice."
-                )
-        one, other = np.divmod(sided.key, size)
-        keys = np.minimum(one, other) * size + np.maximum(one, other)
-        summed, larger = (
-            gather_cells(keys, sided.bin, sided.ticks, x) for x in (np.add, np.maximum)
-        )
-        both, equal = np.sum(summed.ticks > larger.ticks), np.sum(summed.ticks == 2 * larger.ticks)
-        if 2 * both >= len(summed.key) and equal >= 0.9 * both:
-            ledger.count("stating a total again from its other end", both)
-            return larger
-        if both:
-            (ledger.warnings if 5 * both > len(summed.key) else ledger.notes).append(
-                f"{both:,} pairs are listed in both directions, and the two were added up. If each "
-                "is one end's measure of the same contacts, that doubles them: keep one row for "
-                "each pair, or give --shape diary if people reported them."
-            )
-        return summed
 
     def _with_room(self, rows: Rows, cells: Cells, bins: Bins) -> Bins:
         """A contact may count under the hour in which it began, so a total can run over."""

@@ -1,9 +1,10 @@
-"""Data frames and Parquet files as tables."""
+"""Data frames, Parquet files and rows of JSON as tables."""
 
 from __future__ import annotations
 
 import hashlib
 import io
+import json
 import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -80,6 +81,35 @@ def parquet_table(name: str, data: bytes) -> Table:
     check_limit("BYTES", 8 * height * len(header), f"bytes in {name} once decompressed")
     record = None if written is None else record_from_json(written, name)
     return typed_table(name, header, _by_position(frame), height, record)
+
+
+def json_table(name: str, data: bytes) -> Table:
+    """One object on each line, or a list of objects. Keys are columns, and values become text."""
+    as_text = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
+    text, listing = data.decode(), data.lstrip().startswith(b"[")
+    rows: list[Any] = []
+    for line, part in enumerate([text] if listing else text.split("\n"), 1):
+        try:
+            found = as_text.decode(part) if part.strip() else {}
+        except (ValueError, RecursionError) as error:
+            line += getattr(error, "lineno", 1) - 1
+            raise InputError(f"{name}, line {line}: not valid JSON; mend that line") from None
+        rows += found if listing else [found]
+    if (odd := next((k for k, x in enumerate(rows) if not isinstance(x, dict)), None)) is not None:
+        raise InputError(f"{name}, row {odd + 1}: each row of JSON must be an object with names")
+    header = list(dict.fromkeys(key for row in rows for key in row))
+    check_limit("BYTES", 8 * len(rows) * len(header), f"bytes of cells in {name}")
+    try:
+        "".join(header).encode()
+        cells = {str(k): [_json_cell(row.get(key)) for row in rows] for k, key in enumerate(header)}
+        frame = pl.DataFrame(cells, schema=dict.fromkeys(cells, pl.String))
+    except (ValueError, TypeError) as error:
+        raise _damaged(name, error) from None
+    return typed_table(name, header, frame.lazy(), frame.height)
+
+
+def _json_cell(value: Any) -> str | None:
+    return None if value is None or isinstance(value, list | dict) else str(value)
 
 
 def _damaged(name: str, error: BaseException) -> InputError:

@@ -37,7 +37,7 @@ def to_utf8(data: bytes, name: str, encoding: str | None, ledger: Ledger) -> byt
         line = data.count(b"\n", 0, position) + 1
         raise InputError(
             f"{name}, line {line}: binary data where text is expected. Files can be text (plain, "
-            "gz, bz2, xz or zip), xlsx, Parquet or taco"
+            "gz, bz2, xz or zip), xlsx, Parquet, JSON lines or taco"
         )
     if not data.isascii():  # Joining files leaves marks in the middle too.
         data = data.replace(codecs.BOM_UTF8, b"")

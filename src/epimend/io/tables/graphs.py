@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-import io
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
-from xml.etree import ElementTree
 
 import polars as pl
 
@@ -15,9 +13,9 @@ from ...base.errors import InputError
 from ...base.limits import check_limit
 from ..ledger import Ledger
 from .columnar import typed_table
+from .gexf import read_gexf
 from .table import Table
 
-_GEXF = "{http://www.gexf.net/1.2draft}"
 _GROUP_NAMES = ("group", "class", "classname", "department", "household", "ward", "role", "status")
 _OWN_KEYS = ("i", "j", "id", "label", "spells")
 
@@ -29,13 +27,37 @@ def is_graph(source: object) -> bool:
 
 def graph_table(graph: Any, name: str, ledger: Ledger) -> Table:
     """A networkx graph. Its checksum is that of its nodes and edges as text."""
-    table, frame = _table(graph, name, ledger)
+    table, frame = _table(dict(graph.nodes.data()), list(_rows(graph)), (), name, ledger)
     content = repr((table.header, table.people, table.groups)) + frame.write_csv()
     ledger.add_input("graph", hashlib.sha256(content.encode()).hexdigest())
     return table
 
 
-def graph_file_table(name: str, text: str, kind: str, ledger: Ledger) -> Table:
+def graph_file_table(
+    name: str, text: str, kind: str, ends: str | None, joined: bool, ledger: Ledger
+) -> Table:
+    """A label is only for display, so it stands for a numbered node just in ``joined`` files."""
+    if "<!ENTITY" in text:
+        raise InputError(f"{name} defines XML entities, which are not read; export it again")
+    namings = ("label", "name") if kind == "gml" else ("name", "id", *["label"] * joined)
+    try:
+        if kind == "gexf":
+            nodes, rows, extent, zone = read_gexf(text, name, _GROUP_NAMES, ends, ledger)
+        else:
+            graph, extent, zone = _parsed(name, text, kind), (None, None), None
+            nodes, rows = dict(graph.nodes.data()), list(_rows(graph))
+    except InputError:
+        raise
+    except (SyntaxError, LookupError, TypeError, ValueError, RuntimeError, OverflowError) as error:
+        raise InputError(f"{name} is not valid {kind.upper()} ({error}); export it again") from None
+    # In GML an id is never more than a position.
+    numbered = kind == "gml" or are_positions([*map(str, nodes)])
+    table = _table(nodes, rows, namings if numbered else (), name, ledger)[0]
+    table.extent, table.zone = extent, zone
+    return table
+
+
+def _parsed(name: str, text: str, kind: str) -> Any:
     try:
         import networkx
     except ImportError:
@@ -43,49 +65,22 @@ def graph_file_table(name: str, text: str, kind: str, ledger: Ledger) -> Table:
             f"{name} is a graph, which needs the graph extra: pip install '.[graph]' in "
             "epimend's folder"
         ) from None
-    if "<!ENTITY" in text:
-        raise InputError(f"{name} defines XML entities, which are not read; export it again")
     try:
-        if kind == "gexf":
-            graph = networkx.read_gexf(_plain_gexf(text))
-        elif kind == "graphml":
-            graph = networkx.parse_graphml(text.lstrip())
-        else:
-            graph = networkx.parse_gml(text, label="id")
-            labels = networkx.get_node_attributes(graph, "label")
-            if len(set(labels.values())) == len(graph):  # In GML an id is only a position.
-                graph = networkx.relabel_nodes(graph, labels)
-    except (
-        networkx.NetworkXError,
-        SyntaxError,
-        LookupError,
-        TypeError,
-        ValueError,
-        RuntimeError,
-    ) as error:
-        raise InputError(f"{name} is not valid {kind.upper()} ({error}); export it again") from None
-    return _table(graph, name, ledger)[0]
+        if kind == "gml":
+            return networkx.parse_gml(text, label="id")
+        graph = networkx.parse_graphml(text.lstrip())
+    except networkx.NetworkXError as error:
+        raise ValueError(error) from None
+    for part, items in (("node", graph.nodes.data()), ("edge", graph.edges.data())):
+        for *_, data in items:  # networkx reads GraphML's defaults, but does not apply them.
+            data.update(graph.graph.get(f"{part}_default", {}) | data)
+    return graph
 
 
-def _plain_gexf(text: str) -> io.BytesIO:
-    """Any version as 1.2, with all of an edge's times as spells, which networkx leaves as text."""
-    root = ElementTree.fromstring(text.lstrip())
-    for element in root.iter():
-        element.tag = _GEXF + element.tag.rpartition("}")[2].replace("slice", "spell")
-    for graph in root.iter(f"{_GEXF}graph"):
-        graph.set("timeformat", "date")
-    for element in (*root.iter(f"{_GEXF}edge"), *root.iter(f"{_GEXF}spell")):
-        if {"timestamps", "intervals"} & element.attrib.keys():
-            raise ValueError("times written as lists are not read; write them as spells")
-        for side in ("start", "end"):
-            if value := element.get(f"{side}open", element.get("timestamp")):
-                element.attrib.setdefault(side, value)
-    for spell in root.iter(f"{_GEXF}spell"):
-        spell.attrib = {"start": "", "end": "", **spell.attrib}
-    for number, edge in enumerate(root.iter(f"{_GEXF}edge")):
-        edge.set("id", str(number))  # Edges with one id would replace each other.
-        edge.attrib.pop("type", None)
-    return io.BytesIO(ElementTree.tostring(root))
+def are_positions(labels: list[str]) -> bool:
+    """Whether ids only count the nodes: 0, 1, 2 or 1, 2, 3, or n0, n1, n2 as igraph writes."""
+    bare, size = {label.removeprefix("n") for label in labels}, len(labels)
+    return size > 1 and any(bare == {*map(str, range(k, k + size))} for k in (0, 1))
 
 
 def _rows(graph: Any) -> Iterator[dict[str, Any]]:
@@ -104,9 +99,25 @@ def _rows(graph: Any) -> Iterator[dict[str, Any]]:
             yield dict(row)
 
 
-def _table(graph: Any, name: str, ledger: Ledger) -> tuple[Table, pl.DataFrame]:
-    check_limit("PEOPLE", len(graph), f"people in {name}")
-    rows = list(_rows(graph))
+def _table(
+    attributes: Mapping[Any, Mapping[Any, Any]],
+    rows: list[dict[str, Any]],
+    namings: tuple[str, ...],
+    name: str,
+    ledger: Ledger,
+) -> tuple[Table, pl.DataFrame]:
+    """People get the first of the ``namings`` that tells all nodes apart, or else their id."""
+    check_limit("PEOPLE", len(attributes), f"people in {name}")
+    nodes = [{str(key).casefold(): x for key, x in data.items()} for data in attributes.values()]
+    labels = {node: str(node) for node in attributes}
+    for key in namings:
+        names = ["" if node.get(key) is None else str(node[key]) for node in nodes]
+        if all(names) and len(set(names)) == len(names) and names != [*labels.values()]:
+            labels = dict(zip(labels, names, strict=True))
+            rows = [row | {end: labels[row[end]] for end in "ij"} for row in rows]
+            if key != "label":
+                ledger.notes.append(f"The nodes are only numbered, so their {key!r} is their id.")
+            break
     header = list(dict.fromkeys(["i", "j", *(key for row in rows for key in row)]))
     cells = {
         str(k): [None if (cell := row.get(key)) is None else str(cell) for row in rows]
@@ -114,15 +125,17 @@ def _table(graph: Any, name: str, ledger: Ledger) -> tuple[Table, pl.DataFrame]:
     }
     frame = pl.DataFrame(cells, schema=dict.fromkeys(cells, pl.String))
     table = typed_table(name, header, frame.lazy(), frame.height)
-    table.row_word, table.people = "edge", [str(node) for node in graph]
-    if len(set(table.people)) < len(graph):
+    table.row_word, table.people = "edge", [*labels.values()]
+    if len(set(table.people)) < len(nodes):
         raise InputError(f"{name} has two nodes whose labels are the same as text")
-    nodes = [{str(key).casefold(): x for key, x in data.items()} for _, data in graph.nodes.data()]
     for key in _GROUP_NAMES:
         if nodes and all(node.get(key) not in (None, "") for node in nodes):
             table.groups = [str(node[key]) for node in nodes]
             ledger.notes.append(f"The nodes' {key!r} was read as their group.")
             break
-    if any(node.get("surrogate") is True for node in nodes):
+    else:
+        if some := next((x for x in _GROUP_NAMES if any(node.get(x) for node in nodes)), None):
+            ledger.notes.append(f"Only some nodes have a {some!r}, so it was not read as a group.")
+    if any(str(node.get("surrogate")).lower() == "true" for node in nodes):
         ledger.warnings.append(f"{name} has surrogates, who were all taken as participants.")
     return table, frame

@@ -9,10 +9,12 @@ from typing import Any
 
 from ...base.errors import InputError
 from ..ledger import Ledger, listed
+from ..options import Options
 from ..record import record_from_comments
-from .columnar import frame_table, is_frame, parquet_table
+from .columnar import frame_table, is_frame, json_table, parquet_table
 from .decoding import to_utf8
 from .delimited.layout import text_table
+from .foreign import foreign_format
 from .graphs import graph_file_table, graph_table, is_graph
 from .table import Expectation, Table
 from .taco import taco_table
@@ -24,6 +26,7 @@ from .unpacking import (
     check_line_lengths,
     graph_format,
     is_json,
+    is_json_rows,
     read_files,
 )
 from .workbooks import sheet_table
@@ -96,8 +99,10 @@ def as_table(
     *,
     encoding: str | None,
     sheet: str | int | None,
-    time_unit: float | None = None,
+    options: Options | None = None,
+    joined: bool = False,
 ) -> Table:
+    """``joined`` says that this is one of several files of contacts."""
     if isinstance(file, Table):
         return file
     name, path, data, own_sheet = file
@@ -105,10 +110,16 @@ def as_table(
         table = parquet_table(name, data)
     elif data.startswith((ZIP, OLD_EXCEL)):
         table = sheet_table(name, data, own_sheet or sheet, expect, ledger)
-    elif is_json(data := to_utf8(data, name, encoding, ledger)):
-        table = taco_table(name, data, time_unit, ledger)
+    elif foreign := foreign_format(data):
+        raise InputError(f"{name} is {foreign[0]}, which is not read; save it as CSV: {foreign[1]}")
+    elif is_json_rows(data := to_utf8(data, name, encoding, ledger)):
+        table = json_table(name, data)
+    elif is_json(data):
+        table = taco_table(name, data, options.time_unit if options else None)
     elif kind := graph_format(data):
-        table = graph_file_table(name, data.decode(), kind, ledger)
+        table = graph_file_table(
+            name, data.decode(), kind, options.ends if options else None, joined, ledger
+        )
     else:
         check_line_lengths(data, name)
         table = text_table(name, data, expect, ledger, record=record_from_comments(data, name))

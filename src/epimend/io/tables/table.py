@@ -40,6 +40,8 @@ class Table:
     it skips. ``sample`` is rows from all over the table, in order, as text. ``people`` lists those
     whom the file names apart from its rows. ``comment_marks`` started the lines it skips.
     ``groups`` has those people's groups, and ``path`` is the file's own, inside any archive.
+    ``extent`` is when the file says that recording began and ended, as cells of its times, and
+    ``zone`` the time zone that it names.
     """
 
     name: str
@@ -54,6 +56,8 @@ class Table:
     people: list[str] = field(default_factory=list)
     groups: list[str] = field(default_factory=list)
     path: str = ""
+    extent: tuple[str | None, str | None] = (None, None)
+    zone: str | None = None
     added: list[pl.Expr] = field(default_factory=list)
 
     @property

@@ -12,8 +12,7 @@ import polars as pl
 
 from ...base.errors import InputError
 from ...base.limits import check_limit
-from ...base.units import format_duration
-from ..ledger import Ledger, shown
+from ..ledger import shown
 from ..options import parse_unit
 from ..record import record_from_json
 from .columnar import typed_table
@@ -23,7 +22,7 @@ RECORD_MARK = "epimend "
 _Contact = tuple[int, int, float, float]
 
 
-def taco_table(name: str, data: bytes, time_unit: float | None, ledger: Ledger) -> Table:
+def taco_table(name: str, data: bytes, time_unit: float | None) -> Table:
     """The contacts of a taco, with times in seconds unless ``time_unit`` overrides its own."""
     try:
         taco = json.loads(data)
@@ -43,12 +42,6 @@ def taco_table(name: str, data: bytes, time_unit: float | None, ledger: Ledger) 
     record = record_from_json(notes.removeprefix(RECORD_MARK), name) if written else None
     unit = 1.0 if time_unit else _own_unit(taco.get("time_unit"), name)
     one, other, starts, ends = np.array(contacts, float).reshape(-1, 4).T
-    if contacts and not record and (starts.min(), ends.max()) != (times[0], times[-1]):
-        whole = format_duration((times[-1] - times[0]) * (time_unit or unit))
-        ledger.notes.append(
-            f"{name} covers {whole}, but the recording was taken to run from its first contact "
-            "to its last; --period sets when it repeats."
-        )
     names = pl.Series(labels, dtype=pl.String)
     columns = [names.gather(one.astype(int)), names.gather(other.astype(int)), starts, ends]
     frame = pl.DataFrame(dict(zip("0123", columns, strict=True)))
@@ -56,6 +49,7 @@ def taco_table(name: str, data: bytes, time_unit: float | None, ledger: Ledger) 
     header = ["i", "j", *(["start", "end"] if time_unit else ["start_s", "end_s"])]
     table = typed_table(name, header, frame.lazy(), frame.height, record)
     table.row_word, table.people = "contact", labels
+    table.extent = (repr(times[0] * unit), repr(times[-1] * unit))
     return table
 
 

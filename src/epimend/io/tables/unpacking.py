@@ -21,6 +21,7 @@ from ...base.errors import InputError, LimitError
 from ...base.files import home_expanded, split_part
 from ...base.limits import check_limit, limit
 from ..ledger import Ledger, listed
+from .foreign import foreign_format
 
 ZIP, PARQUET, OLD_EXCEL = b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0"
 ARCHIVE_FAULTS = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
@@ -190,7 +191,7 @@ def _drain(stream: Any, name: str, keep: int) -> bytes:
 def _has_lines(data: bytes) -> bool:
     packed = _is_tar(data) or any(re.match(magic, data) for magic in _COMPRESSIONS)
     binary = packed or data.startswith((ZIP, PARQUET, OLD_EXCEL))
-    return not (binary or is_json(data) or graph_format(data))
+    return not (binary or foreign_format(data) or graph_format(data) or _starts_json(data))
 
 
 def graph_format(data: bytes) -> str | None:
@@ -203,6 +204,15 @@ def graph_format(data: bytes) -> str | None:
 
 def is_json(data: bytes) -> bool:
     return re.match(rb'(\xef\xbb\xbf)?\s*\{\s*["}]', data) is not None
+
+
+def is_json_rows(data: bytes) -> bool:
+    """Whether this is JSON lines, or a list of objects."""
+    return re.match(rb'(\xef\xbb\xbf)?\s*(\[\s*\{\s*"|\{\s*".*\}[ \t]*\n\s*\{)', data) is not None
+
+
+def _starts_json(data: bytes) -> bool:
+    return is_json(data) or is_json_rows(data)
 
 
 def check_line_lengths(data: bytes, name: str) -> None:

@@ -42,7 +42,9 @@ def find_start(rows: list[Row], expect: Expectation) -> tuple[int | None, int]:
         indexed = filled[k] == usual - 1 > 1 and (not row[0] or len(row) < len(rows[k + 1]))
         # A header also names the columns that most rows leave empty.
         whole = usual <= filled[k] == len(row) == len(rows[k + 1])
-        if (filled[k] == usual or whole or indexed) and (usual > 2 or expect.ragged):
+        if (filled[k] == usual or whole or indexed) and (
+            usual > 2 or expect.ragged or expect.least_columns == 2 == usual
+        ):
             after = _Body(rows[k + 2 :], expect)
             if expect.ragged or len(rows) == k + 2 or after.resembles(rows[k + 1]):
                 return k, k + 1
