@@ -5,11 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from datetime import timedelta
+from typing import Annotated
 
 from .errors import InputError, check_number
 
-Duration = float | str | timedelta
-Rate = float | str
+# The marks let a study file tell these from other keywords that take text or a number.
+Duration = Annotated[float | str | timedelta, "duration"]
+Rate = Annotated[float | str, "rate"]
 
 MINUTE = 60.0
 HOUR = 3600.0

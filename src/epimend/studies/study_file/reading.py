@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from inspect import Parameter
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any, Unpack
 
 from ...base.calls import FILE_KEYS, names_file
 from ...base.errors import InputError, check_choice
+from ...base.files import home_expanded
 from ...epidemics.models import Model
 from ...epidemics.presets import model_from
 from ...execution.runner import Running
@@ -26,7 +27,8 @@ from ..simulation import simulate
 from ..thresholds import threshold
 from ..validation import validate
 from .recording import NETWORKS, study_keywords
-from .values import Keywords, arguments_from, keywords_of, read_toml
+from .schema import as_toml
+from .values import Keywords, SettingError, arguments_from, keywords_of, placed, read_toml
 
 _STUDIES: list[Callable[..., Result]] = [
     estimate,
@@ -41,11 +43,11 @@ QUESTIONS = {study.__name__: study for study in _STUDIES}
 _TOP_KEYS = ("question", "data", "disease", "study", "scenarios")
 
 
-def _keys(default: Any, **annotations: str) -> Keywords:
+def _keys(default: Any, **annotations: Any) -> Keywords:
     """Keys of the file that are no keyword of a function."""
     return {
-        name: Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=text)
-        for name, text in annotations.items()
+        name: Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=hint)
+        for name, hint in annotations.items()
     }
 
 
@@ -67,11 +69,11 @@ def _sections(study: Callable[..., Result]) -> dict[str, Keywords]:
     takes = keywords_of(study)
     sections: dict[str, Keywords] = {}
     if set(NETWORKS) & set(takes):
-        contacts = _keys(Parameter.empty, contacts="str | Sequence[str]")
+        contacts = _keys(Parameter.empty, contacts=str | Sequence[str])
         sections["data"] = {**contacts, **keywords_of(read_contacts, "source")}
     if "model" in takes:
-        sections["disease"] = {**_keys(None, preset="str", model="str"), **keywords_of(Model)}
-    sections["study"] = {**study_keywords(study), **_keys(None, seed="int")}
+        sections["disease"] = {**_keys(None, preset=str, model=str), **keywords_of(Model)}
+    sections["study"] = {**study_keywords(study), **_keys(None, seed=int)}
     return sections
 
 
@@ -81,15 +83,24 @@ def _check_places(document: Mapping[str, Any], sections: Mapping[str, Keywords])
         for key in keys if isinstance(keys, dict) else ():
             homes = [name for name in sections if key in sections[name]]
             if homes and section not in homes and not (section == "" and key in sections):
-                raise InputError(f"{key} belongs under [{homes[0]}]")
+                raise SettingError(f"{key} belongs under [{homes[0]}]", section, key)
 
 
-def _beside(folder: Path, value: Any) -> Any:
-    if isinstance(value, list):
-        return [_beside(folder, x) for x in value]
-    if not isinstance(value, str):
-        raise InputError(f"a file's name must be text in quotes, not {value!r}")
-    return str(folder / Path(value).expanduser())
+def _beside(folder: Path, value: Any, table: str, key: str) -> Any:
+    """A setting's paths, which start from the study file's folder."""
+    if key == "outside" and isinstance(value, dict):
+        return value
+    if key == "contacts" and isinstance(value, list) and value:
+        return [_beside(folder, x, table, key) for x in value]
+    if value in ("", []):
+        fault = f'{key} names no file; write it like {key} = "{key}.csv"'
+    elif not isinstance(value, str):
+        fault = f"{key} takes one file's name in quotes, not {as_toml(value)}"
+    elif any(char < " " for char in value):  # As "data\new.csv" holds a line break.
+        fault = f"write the path in {key} with / in place of \\, or put it in single quotes"
+    else:
+        return str(folder / home_expanded(value))
+    raise SettingError(fault, table, key)
 
 
 def _checked(document: dict[str, Any], inputs: dict[str, str], folder: Path) -> StudyFile:
@@ -105,10 +116,11 @@ def _checked(document: dict[str, Any], inputs: dict[str, str], folder: Path) -> 
         raise InputError(f'[{unused[0]}] does not apply with question = "{question}"')
     wanted = [x for x in sections if x in document or question != "reproduce"]
     tables = {x: arguments_from(document.get(x, {}), sections[x], f"[{x}]") for x in wanted}
-    for table in tables.values():
-        table |= {
-            key: _beside(folder, table[key]) for key in FILE_KEYS if names_file(key, table.get(key))
-        }
+    for name, table in tables.items():
+        files = [key for key in FILE_KEYS if names_file(key, table.get(key))]
+        table |= {key: _beside(folder, table[key], name, key) for key in files}
+    if "disease" in tables and (order := tables.get("data", {}).get("date_order")):
+        tables["disease"].setdefault("date_order", order)
     settings: dict[str, Any] = {"extend": "auto"} if "extend" in takes else {}
     settings |= tables.get("study", {})
     if "disease" in tables:
@@ -129,7 +141,7 @@ def read_study(path: Path) -> StudyFile:
     try:
         return _checked(document, inputs, path.parent)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise placed(error, path) from None
 
 
 def run_study(path: str | os.PathLike[str], **running: Unpack[Running]) -> Result:

@@ -1,13 +1,13 @@
-"""Keywords to and from TOML. What each may hold is read from its annotation."""
+"""Keywords to and from TOML. What each may hold follows from its type."""
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import inspect
-import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -15,41 +15,67 @@ from ...base.errors import InputError, check_choice
 from ...base.plain import plain
 from ...base.units import DAY, HOUR, MINUTE, WEEK
 from ...epidemics.distributions import Distribution
+from .schema import checked, holds_durations, holds_rates
+from .slips import explain, line_of
 
 Keywords = Mapping[str, inspect.Parameter]
 _UNITS = {"d": DAY, "h": HOUR, "min": MINUTE}
-# The words of an annotation that admit each kind of value, and how to ask for one.
-_ADMITS = {
-    bool: ("bool", "true or false"),
-    str: ("str|Duration|Rate|Columns|Any", "text in quotes"),
-    float: ("float|int|Drop", "a number"),
-    list: ("Sequence|Iterable|Columns|Any", "a list"),
-    dict: ("Mapping|Columns|Drop", "a table"),
-}
+
+
+class SettingError(InputError):
+    """A fault in one ``key`` of a ``table``, whose line can then be looked up."""
+
+    def __init__(self, message: str, table: str, key: str) -> None:
+        super().__init__(message)
+        self.table, self.key = table, key
 
 
 def keywords_of(function: Callable[..., Any], *but: str) -> Keywords:
-    found = inspect.signature(function).parameters.items()
+    """A function's keywords, with their annotations as types."""
+    found = _signature(function).parameters.items()
     return {name: x for name, x in found if name not in but and x.kind != x.VAR_KEYWORD}
 
 
-def _says(keyword: inspect.Parameter, words: str) -> bool:
-    return bool(re.search(rf"\b({words})\b", str(keyword.annotation)))
+@functools.cache
+def _signature(function: Callable[..., Any]) -> inspect.Signature:
+    unknown: dict[str, Any] = {}
+    while True:
+        try:
+            return inspect.signature(function, eval_str=True, locals=unknown)
+        except NameError as error:  # A class that is imported only for type checkers.
+            unknown[str(error.name)] = object
 
 
 def read_toml(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
     """The document, and its SHA-256 under its name."""
+    content, text = _content(path)
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}, {explain(text, error)}") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path} has a number too long, or lists nested too deeply") from None
+    return document, {path.name: hashlib.sha256(content).hexdigest()}
+
+
+def _content(path: Path) -> tuple[bytes, str]:
     try:
         content = path.read_bytes()
         utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        document = tomllib.loads(content.decode("utf-16" if utf16 else "utf-8-sig"))
+        return content, content.decode("utf-16" if utf16 else "utf-8-sig")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text; save it with that encoding") from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
-    return document, {path.name: hashlib.sha256(content).hexdigest()}
+
+
+def placed(error: InputError, path: Path) -> InputError:
+    """An error with the file's name before it, and its line if one setting caused it."""
+    cause: BaseException | None = error
+    while cause is not None and not isinstance(cause, SettingError):
+        cause = cause.__context__
+    line = cause and line_of(_content(path)[1], cause.table, cause.key)
+    return InputError(f"{path}, line {line}: {error}" if line else f"{path}: {error}")
 
 
 def _each(value: Any, change: Callable[[Any], Any]) -> Any:
@@ -60,31 +86,22 @@ def _each(value: Any, change: Callable[[Any], Any]) -> Any:
     return change(value)
 
 
-def _argument(name: str, value: Any, keyword: inspect.Parameter) -> Any:
-    if _says(keyword, "Duration|Rate") and not isinstance(value, bool):
-        # As text, a bare number is refused for its lack of a unit.
-        return _each(value, lambda x: x if x == 0 else str(x))
-    if isinstance(value, str) and _says(keyword, "float|int") and not _says(keyword, "str"):
-        ends = re.fullmatch(r"(\d+\.?\d*):(\d+\.?\d*)", value)
-        value = [float(x) if "." in x else int(x) for x in ends.groups()] if ends else value
-    words, _ = _ADMITS.get(float if type(value) is int else type(value), ("$^", ""))
-    if not _says(keyword, words):
-        wanted = " or ".join(ask for words, ask in _ADMITS.values() if _says(keyword, words))
-        raise InputError(f"{name} takes {wanted}, not {value!r}")
-    return value
-
-
 def arguments_from(table: Any, keywords: Keywords, what: str) -> dict[str, Any]:
     """A table of a file, checked against the keywords that it may hold."""
     if not isinstance(table, dict):
         raise InputError(f"write {what} as a table, with each setting on a line below it")
-    for name in table:
-        check_choice(name, keywords, f"{what} setting")
+    arguments = {}
+    for name, value in table.items():
+        try:
+            check_choice(name, keywords, f"{what} setting")
+            arguments[name] = checked(value, keywords[name].annotation, name)
+        except InputError as error:
+            raise SettingError(str(error), what, name) from None
     if absent := [
         name for name, x in keywords.items() if x.default is x.empty and name not in table
     ]:
         raise InputError(f"{what} needs {' and '.join(absent)}")
-    return {name: _argument(name, value, keywords[name]) for name, value in table.items()}
+    return arguments
 
 
 def _duration(value: Any) -> Any:
@@ -92,8 +109,8 @@ def _duration(value: Any) -> Any:
     if isinstance(value, Distribution):
         lengths = [_duration(x) for x in (value.mean, value.sd) if x is not None]
         return ":".join([value.kind] * (value.kind != "exponential") + lengths)
-    if isinstance(value, str):
-        return value
+    if isinstance(value, str | date):
+        return str(value)
     seconds = value.total_seconds() if isinstance(value, timedelta) else float(value)
     for unit, size in _UNITS.items():
         if size <= seconds * 10 and float(f"{seconds / size:.3g}") * size == seconds:
@@ -113,7 +130,7 @@ def table_from(arguments: Mapping[str, Any], keywords: Keywords) -> dict[str, An
     table = {}
     for name, keyword in keywords.items():
         if (value := arguments.get(name)) is not None:
-            rate, duration = _says(keyword, "Rate"), _says(keyword, "Duration")
+            rate, duration = holds_rates(keyword.annotation), holds_durations(keyword.annotation)
             table[name] = _each(value, _rate if rate else _duration if duration else plain)
     return table
 
