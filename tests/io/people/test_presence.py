@@ -47,7 +47,10 @@ def test_unknown_names_are_answered_with_the_flag(read, file_of):
         read(CONTACTS, wear=wear)
     roster = "id,badge\na,t1\nb,t2\nc,a\n"  # The badge a is worn by c.
     text = CONTACTS.replace("a,", "t1,").replace("b,", "t2,").replace("c,", "a,")
-    network = read(text, roster, roster_columns="id,badge", wear=wear, wear_columns="id,start,end")
+    with pytest.warns(em.EpimendWarning, match="outside the wear times"):
+        network = read(
+            text, roster, roster_columns="id,badge", wear=wear, wear_columns="id,start,end"
+        )
     assert hours(network, "wear")[0] == ("c", 8, 12)
 
 

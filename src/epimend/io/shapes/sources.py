@@ -9,15 +9,16 @@ from typing import Any
 from ...base.errors import InputError
 from ...base.files import home_expanded
 from ..cells.dates import find_date_order
-from ..cells.headings import ROSTER_NAMES, column_number, role_of
+from ..cells.headings import CONTACT_NAMES, column_number, role_of
 from ..cells.times import Clock, kind_of
 from ..ledger import Ledger, listed
 from ..options import Options
+from ..people.roster import PEOPLE
 from ..rows.filters import Condition
 from ..rows.gathered import Rows, read_rows
-from ..rows.roles import CONTACTS, Layout, lay_out
+from ..rows.roles import CONTACTS, lay_out
 from ..tables.graphs import are_positions
-from ..tables.opening import as_table, open_sources
+from ..tables.opening import as_table, has_header, open_sources
 from ..tables.table import Table
 from ..tables.unpacking import File
 from .choosing import AUTO, SHAPES, choose_shape
@@ -41,7 +42,7 @@ def open_tables(
     but = {home_expanded(file.name).resolve() for file in taken if file.name == file.path}
     found = [_without(open_sources(x, CONTACTS.what, ledger, but), taken) for x in sources]
     expect = SHAPES[options.shape].expect if options.shape in SHAPES else CONTACTS
-    tables, silent, joined = [], [], sum(map(len, found)) > 1
+    opened, silent, joined = [], [], sum(map(len, found)) > 1
     for files in found:
         # A day, or a device, may have had no contact. One file alone must have some.
         lenient = len(files) > 1 or (len(found) > 1 and options.shape == "device")
@@ -56,7 +57,9 @@ def open_tables(
             if lenient and table.sample.is_empty():
                 silent.append(table.path)
             else:
-                tables.append(table)
+                opened.append((file, table))
+    _refuse_side_tables(opened)
+    tables = [table for _, table in opened]
     if not tables:
         raise InputError(f"{listed(silent)} are all empty: they hold no contacts")
     if silent:
@@ -80,15 +83,14 @@ def _without(files: Sequence[File | Table], taken: list[File]) -> Sequence[File 
     return kept or files
 
 
-def _refuse_side_tables(layouts: list[Layout]) -> None:
-    """Among several files, one with a single column of people is no table of contacts."""
-    for layout in layouts if layouts[1:] and any(x.has_people for x in layouts) else ():
-        table = layout.table
-        named = {
-            role_of(name, ROSTER_NAMES) for name in table.header or table.sample.row(0) if name
-        }
-        if "id" in named and not layout.has_people and "time" not in layout.roles:
-            timed = {"start", "end"} <= layout.roles.keys()
+def _refuse_side_tables(opened: list[tuple[File | Table, Table]]) -> None:
+    """Beside files that name two people in a row, one that names a single id is no contacts."""
+    roles = [{role_of(name, CONTACT_NAMES) for name in table.header or ()} for _, table in opened]
+    if not any({"i", "j"} <= found for found in roles):
+        return
+    for (file, table), found in zip(opened, roles, strict=True):
+        if not ({"i", "j"} <= found or "time" in found) and has_header(file, PEOPLE):
+            timed = {"start", "end"} <= found
             what, flags = ("people's times", "--wear or --present") if timed else _ROSTER
             inner, _, outer = table.name.partition(" in ")
             path = f"{outer}/{inner}" if inner == table.path and outer else table.name
@@ -107,7 +109,6 @@ def read_shape(
 ) -> tuple[Shape, Rows]:
     """Find the tables' shape and columns, read their rows, and check that those make sense."""
     layouts = [lay_out(table, given) for table in tables]
-    _refuse_side_tables(layouts)
     for layout in layouts:
         layout.filtered = {column_number(layout.table, x.column, "--where") for x in conditions}
     shape = choose_shape(layouts, clock, ledger)
