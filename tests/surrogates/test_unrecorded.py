@@ -119,3 +119,17 @@ def test_a_recording_of_one_hour_a_day_still_shows_which_ties_last():
     ]
     for seed in range(3):
         assert em.reconstruct(network_of(rows), unrecorded=0.3, seed=seed).n_links == 30
+
+
+def test_a_saved_network_still_tells_what_was_added(tmp_path):
+    whole = em.reconstruct(small_sample(), unrecorded=0.3, seed=1)
+    em.write_contacts(whole, tmp_path / "whole.tij")
+    assert em.to_frame(em.read_contacts(tmp_path / "whole.tij")).equals(em.to_frame(whole))
+
+
+def test_validate_loses_meetings_and_brings_them_back():
+    model = em.SEIR(r0=2, **FLU)
+    result = em.validate(small_school(), model, unrecorded=0.5, runs=1000, resamplings=5, seed=1)
+    bare, mended = result.cells
+    assert (mended.drop, mended.unrecorded) == (0, (0.5, 0.5))
+    assert mended.error < bare.error / 3
