@@ -16,8 +16,10 @@ DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 class Twin:
-    def __init__(self, meetings, groups, model, measures, runs, seed):
-        """``meetings[hour, i, j]`` says who is in contact. Stages must be gamma distributed."""
+    def __init__(self, meetings, on_site, groups, model, measures, runs, seed):
+        """``meetings[hour, i, j]`` says who is in contact, and ``on_site[hour, i]`` who is in their
+        group's room. Stages and stays must be gamma distributed."""
+        self.on_site = on_site
         self.meetings, self.names, self.model = meetings, np.array(list(groups)), model
         self.measures, self.rng = measures, np.random.default_rng(seed)
         self.shape = (runs, len(groups))
@@ -40,7 +42,16 @@ class Twin:
         self.presence = deque([self.filled(True)] * WEEK, WEEK)
         self.memory = [self.prepare(measure) for measure in measures]
         names = ("imported", "lost", "lost_open", "tests", "found_hours", "found_cases")
+        names += ("cases", "by_air", "admissions", "caught_in_stays")
         self.totals = {name: np.zeros(runs) for name in names}
+        # Places have changed hands for ten weeks before a run starts.
+        self.has_stay = np.isin(self.names, list(model.stay))
+        self.came = self.filled(-np.inf)
+        self.leaves = self.filled(np.where(self.has_stay, -10.0 * WEEK, np.inf))
+        self.leaves += self.rng.random(self.shape) * WEEK
+        while (gone := self.leaves <= 0).any():
+            self.draw_stays(gone)
+        self.newcomers = self.filled(False)
 
     def filled(self, value):
         return np.full(self.shape, value)
@@ -88,19 +99,61 @@ class Twin:
             factor *= 1 - getattr(measure, name) * memory["takers"] * self.holds(measure, time)
         return factor
 
-    def infect(self, who, time):
+    def lengths(self, stage, count):
+        if stage is None:
+            return np.zeros(count)
+        return self.rng.gamma((stage.mean / stage.sd) ** 2, stage.sd**2 / stage.mean, count) / HOUR
+
+    def courses(self, count, under_way):
+        """Hours from now to the end of each stage. One ``under_way`` is any that began in the last
+        three weeks and has not ended."""
+        model, found = self.model, np.zeros((0, 3))
+        stages = (model.latent_period, model.presymptomatic_period, model.infectious_period)
+        while len(found) < count:
+            ends = np.cumsum([self.lengths(stage, count) for stage in stages], axis=0).T
+            ends -= under_way * 3 * WEEK * self.rng.random((count, 1))
+            found = np.vstack([found, ends[ends[:, 2] > 0]])
+        return found[:count].T
+
+    def draw_stays(self, gone):
+        self.came[gone] = self.leaves[gone]
+        for group, stay in self.model.stay.items():
+            own = gone & (self.names == group)
+            self.leaves[own] += self.lengths(stay, own.sum())
+
+    def admit(self, time):
+        """Whoever's stay ends at about this hour gives way to someone with no history."""
+        model = self.model
+        self.newcomers = new = self.leaves < time + 0.5
+        if not new.any():
+            return
+        self.draw_stays(new)
+        self.came[new] = time
+        self.totals["admissions"] += new.sum(axis=1)
+        self.onset[new] = self.symptoms[new] = self.recovery[new] = np.inf
+        self.isolated_until[new], self.found[new] = 0, False
+
+        def afresh(share):
+            return self.rng.random(new.sum()) < np.broadcast_to(share, self.shape)[new]
+
+        self.immune[new] = afresh(self.by_group(model.immune_by_group, model.immune))
+        for measure, memory in self.each(object):
+            memory["due"][new] = np.inf
+            if not isinstance(measure, em.Rotation | em.Telework):
+                memory["takers"][new] = afresh(
+                    getattr(measure, "coverage", 1) * self.aimed(measure)
+                )
+        infected = new.copy()
+        infected[new] = afresh(model.admitted_infected or 0)
+        self.totals["imported"] += infected.sum(axis=1)
+        self.infect(infected, time, under_way=True)
+
+    def infect(self, who, time, under_way=False):
         model, count = self.model, who.sum()
-
-        def length(stage):
-            if stage is None:
-                return 0
-            return (
-                self.rng.gamma((stage.mean / stage.sd) ** 2, stage.sd**2 / stage.mean, count) / HOUR
-            )
-
-        self.onset[who] = time + length(model.latent_period)
-        self.symptoms[who] = self.onset[who] + length(model.presymptomatic_period)
-        self.recovery[who] = self.symptoms[who] + length(model.infectious_period)
+        self.totals["cases"] += who.sum(axis=1)
+        self.onset[who], self.symptoms[who], self.recovery[who] = time + self.courses(
+            count, under_way
+        )
         shows = 1 - self.by_group(model.asymptomatic_by_group, model.asymptomatic)
         shows = shows * self.vaccine("efficacy_symptoms", time)
         self.silent[who] = self.rng.random(count) >= shows[who]
@@ -111,7 +164,7 @@ class Twin:
         self.power[who] = power[who] * (self.rng.gamma(k, 1 / k, count) if k else 1)
         for measure, memory in self.each(em.Isolation, em.GroupClosure):
             share = getattr(measure, "compliance", None) or getattr(measure, "detection", 0)
-            due = self.symptoms + measure.delay / HOUR
+            due = np.maximum(self.symptoms + measure.delay / HOUR, time)
             seen = who & ~self.silent & self.aimed(measure) & self.holds(measure, due)
             seen[who] &= self.rng.random(count) < share
             memory["due"][seen] = due[seen]
@@ -138,8 +191,11 @@ class Twin:
 
     def test(self, time, clock):
         for measure, memory in self.each(em.Testing):
-            if measure.weekdays:
-                due = np.isin(clock, [24 * DAYS.index(day) for day in measure.weekdays])[:, None]
+            if measure.on_admission:
+                due = self.newcomers
+            elif measure.weekdays:
+                hours = [24 * DAYS.index(day) + measure.hour for day in measure.weekdays]
+                due = np.isin(clock, hours)[:, None]
             else:
                 due = (time - memory["phase"]) % (measure.interval / HOUR) < 1
             self.swab(measure, memory, due & self.holds(measure, time), time)
@@ -162,9 +218,9 @@ class Twin:
                 self.isolate(due, time, measure.isolation)
             true = memory.get("true", np.True_)
             cases, others = cases | due & true, others | due & ~true
-        first = cases.any(axis=1) & ~self.found.any(axis=1)
+        first = cases.any(axis=1) & (self.totals["found_cases"] == 0)
         self.totals["found_hours"][first] = time
-        self.totals["found_cases"][first] = np.isfinite(self.onset).sum(axis=1)[first]
+        self.totals["found_cases"][first] = self.totals["cases"][first]
         new, self.found = cases & ~self.found, self.found | cases
         return new | others
 
@@ -188,7 +244,7 @@ class Twin:
         runs, cases = np.nonzero(found)
         hours = np.zeros((len(runs), self.shape[1]))
         for back in range(1, round(measure.lookback / HOUR) + 1):
-            there = self.presence[-back]
+            there = self.presence[-back] & (self.came <= time - back)
             met = self.meetings[(clock[runs] - back) % WEEK, cases]
             hours += met & there[runs] & there[runs, cases][:, None]
         close = (hours * HOUR > measure.contact) & (self.rng.random(hours.shape) < measure.coverage)
@@ -204,6 +260,7 @@ class Twin:
                 self.trace(measure, memory, heeded, time, clock)
                 called = self.filled(False)
                 called[memory["calls"].pop(time, ([], []))] = True
+                called &= self.came <= time - measure.delay / HOUR
                 self.isolate(called, time, measure.duration)
             else:
                 free = time - memory["began"] >= max(measure.after) / HOUR
@@ -221,11 +278,25 @@ class Twin:
             there &= ~(away & memory["takers"] & self.holds(measure, time))
         return there
 
+    def through_air(self, shed, time, clock):
+        if not self.model.airborne:
+            return 0
+        inside, mates = self.on_site[clock], self.same_group.sum(axis=0) - 1
+        rate = self.model.airborne_rate / mates
+        for measure, _ in self.each(em.Ventilation):
+            rate = rate * (1 - measure.reduction * self.aimed(measure) * self.holds(measure, time))
+        return (shed * inside) @ self.same_group * inside * rate
+
     def transmit(self, time, clock, there):
         model, size = self.model, self.shape[1]
         stage = np.where(self.silent, model.asymptomatic_infectiousness, 1)
         stage = np.where(time < self.symptoms, model.presymptomatic_infectiousness, stage)
         shed = stage * self.power * there * (self.onset <= time) * (time < self.recovery)
+        exposed = there * self.by_group(model.susceptibility, 1)
+        for measure, memory in self.each(em.Masks):
+            worn = memory["takers"] * self.holds(measure, time)
+            shed = shed * (1 - measure.efficacy_infectiousness * worn)
+            exposed = exposed * (1 - measure.efficacy * worn)
         runs = np.flatnonzero(shed.any(axis=1) & self.meetings.any(axis=(1, 2))[clock])
         passed = np.ones((size, size))
         for measure, _ in self.each(em.ReducedMixing):
@@ -234,7 +305,8 @@ class Twin:
             passed *= 1 - measure.reduction * cut
         force = self.filled(0.0)
         force[runs] = np.einsum("ri,rij->rj", shed[runs], self.meetings[clock[runs]] * passed)
-        force *= model.beta * there * self.by_group(model.susceptibility, 1)
+        air = self.through_air(shed, time, clock) * exposed
+        force = force * model.beta * exposed + air
         outside = self.by_group(model.introductions_by_group, 0) / self.same_group.sum(axis=0)
         outside = outside + model.introductions / size
         if self.outside_curve:
@@ -242,9 +314,10 @@ class Twin:
         rate = (force + outside) * HOUR * self.vaccine("efficacy", time)
         new = self.chance(-np.expm1(-rate)) & np.isinf(self.onset) & ~self.immune
         if new.any():
-            self.totals["imported"] += (
-                new & self.chance(outside / (force + outside + 1e-300))
-            ).sum(1)
+            cause = self.rng.random(self.shape) * (force + outside)
+            self.totals["imported"] += (new & (cause >= force)).sum(axis=1)
+            self.totals["by_air"] += (new & (cause < air)).sum(axis=1)
+            self.totals["caught_in_stays"] += (new & (cause < force) & self.has_stay).sum(axis=1)
             self.infect(new, time)
 
     def run(self):
@@ -256,6 +329,7 @@ class Twin:
         for time in range(round(self.model.duration / HOUR)):
             hour = self.first_hour + time
             clock = hour % WEEK
+            self.admit(time)
             self.test(time, clock)
             self.react(self.find(time), time, clock)
             there = self.present(time + 0.5, hour)
@@ -266,4 +340,4 @@ class Twin:
             self.totals["lost"] += away
             self.totals["lost_open"] += away * (clock < 120) * is_open
             self.transmit(time + 0.5, clock, there)
-        return self.totals | {"cases": np.isfinite(self.onset).sum(axis=1)}
+        return self.totals

@@ -6,12 +6,14 @@ from .epidemics.distributions import Distribution as Distribution
 from .epidemics.measures import GroupClosure as GroupClosure
 from .epidemics.measures import GroupTesting as GroupTesting
 from .epidemics.measures import Isolation as Isolation
+from .epidemics.measures import Masks as Masks
 from .epidemics.measures import ReducedMixing as ReducedMixing
 from .epidemics.measures import Rotation as Rotation
 from .epidemics.measures import Telework as Telework
 from .epidemics.measures import Testing as Testing
 from .epidemics.measures import Tracing as Tracing
 from .epidemics.measures import Vaccination as Vaccination
+from .epidemics.measures import Ventilation as Ventilation
 from .epidemics.models import SEIR as SEIR
 from .epidemics.models import SI as SI
 from .epidemics.models import SIR as SIR

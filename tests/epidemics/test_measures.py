@@ -1,4 +1,5 @@
 import math
+from datetime import date
 
 import numpy as np
 import pytest
@@ -229,3 +230,30 @@ def test_sensitivity_follows_the_stage(silent, chance):
     )
     found = run(office_week(), em.SIR(0, **stages, asymptomatic=silent), testing)
     assert_chance(found.found_cases == 1, chance)
+
+
+def test_a_measure_can_start_and_end_on_dates():
+    term = em.SIR(0, "1/d", term="2024-10-01:2024-10-31")
+    daily = {"interval": "1d", "end": "10 Oct 2024"}
+    plans = [em.Testing(**daily, start=date(2024, 10, 8))], [em.Testing(**daily, start="2d")]
+    found = [run_outbreaks(Arena(complete(2)), term, range(5), 1, interventions=x) for x in plans]
+    assert [set(x.tests) for x in found] == [{2 * 3}, {2 * 8}]
+    assert str(plans[0][0]).endswith("(from 2024-10-08 until 2024-10-10)")
+    for model, start, message in [
+        (em.SIR(0, "1/d"), "2024-10-08", "the date 2024-10-08, so give --term"),
+        (term, "2024-09-30", "2024-09-30, is outside the term"),
+        (term, "2024-10-11", "end must come after its start"),
+        (term, "20d", "end must come after its start"),
+        (term, "1.5", "has no unit"),
+    ]:
+        with pytest.raises(em.InputError, match=message):
+            em.compare(complete(2), model, {"a": em.Testing(**daily, start=start)})
+
+
+def test_an_hour_is_a_time_of_day_for_tests_on_weekdays():
+    assert "every Mon at 08:30" in str(em.Testing(weekdays="Mon", hour="8:30"))
+    for hour in (24, -1, "8am", "08:60"):
+        with pytest.raises(em.InputError, match="hour"):
+            em.Testing(weekdays="Mon", hour=hour)
+    with pytest.raises(em.InputError, match="only to tests on weekdays"):
+        em.Testing(interval="1d", hour=8)

@@ -97,7 +97,7 @@ def test_every_transmission_is_from_an_infectious_partner(engine, network):
     )
     links = set(zip(network.first.tolist(), network.second.tolist(), strict=True))
     seen = {}
-    for run, (who, by), times in zip(*found.infections, strict=True):
+    for run, (who, by), times in zip(*found.infections[:3], strict=True):
         assert (run, who) not in seen
         seen[run, who] = times
         if by >= 0:

@@ -1,5 +1,6 @@
 """Every measure and every trait of a disease, on the engine and on its plain twin."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -9,7 +10,11 @@ from twin import HOUR, WEEK, Twin
 
 import epimend as em
 from epimend.epidemics.engines import Arena
-from epimend.epidemics.outbreaks import run_outbreaks
+from epimend.epidemics.kernels.cases import EVENT
+from epimend.epidemics.kernels.world import AIR
+from epimend.epidemics.models import changed
+from epimend.epidemics.outbreaks import Detail, run_outbreaks
+from epimend.network.wear import Wear
 
 GROUPS = "AAABBBCCC"
 STAGES = {"latent_period": "gamma:1.5d:0.7d", "infectious_period": "gamma:3d:1d", "duration": "14d"}
@@ -48,6 +53,25 @@ SEASON = em.SEIR(
     introductions="3/w",
     outside={"2024-09-30": 5, "2024-10-06": 0, "2024-10-12": 1},
 )
+WARD = em.SEIR(
+    "0.3/h",
+    **STAGES,
+    **EARLY,
+    asymptomatic=0.3,
+    immune=0.3,
+    stay={"A": "gamma:3d:1.5d", "B": "gamma:6d:4d"},
+    admitted_infected=0.25,
+    introductions="1/w",
+)
+
+
+def airborne(model):
+    """About half of all cases then come by air, at a rate that needs no calibration."""
+    return changed(model, beta=model.beta / 2, airborne=0.5, airborne_rate=0.15 / HOUR)
+
+
+MASKS = em.Masks(coverage=0.6, efficacy=0.5, efficacy_infectiousness=0.8)
+VACCINE = em.Vaccination(coverage=2 / 3, efficacy=0.7, efficacy_infectiousness=0.5)
 STAY = em.Isolation(delay="12h", compliance=0.8, duration="4d")
 SWABS = {"sensitivity": 0.8, "sensitivity_presymptomatic": 0.3, "sensitivity_asymptomatic": 0.5}
 CASES = {
@@ -119,16 +143,63 @@ CASES = {
             STAY,
         ],
     ),
+    "air, variation and immunity": (airborne(VARIED), []),
+    "air, masks, ventilation and mixing": (
+        airborne(PLAIN),
+        [
+            replace(MASKS, groups=["A", "B"], start="2d"),
+            em.Ventilation(reduction=0.8, groups=["B", "C"], end="6d"),
+            em.ReducedMixing(reduction=0.7),
+        ],
+    ),
+    "air, closed days, vaccine and rotas": (
+        airborne(DATED),
+        [VACCINE, em.Rotation(turn="2d", groups=["A"]), em.Telework(days=1, groups=["B", "C"])],
+    ),
+    "air, tracing and closure": (
+        airborne(RICH),
+        [STAY, em.Tracing(contact="2.5h"), em.GroupClosure(cases=2, duration="3d", detection=0)],
+    ),
+    "air and tests": (
+        airborne(RICH),
+        [em.Testing(weekdays="Mon,Thu", hour=13, **SWABS), em.GroupTesting(after="2d", delay="3h")],
+    ),
+    "stays, air, vaccine and masks": (airborne(WARD), [VACCINE, MASKS]),
+    "stays and tests on admission": (
+        WARD,
+        [
+            em.Testing(
+                on_admission=True,
+                coverage=0.8,
+                **SWABS,
+                false_positives=0.2,
+                isolation="4d",
+                delay="1d",
+            ),
+            em.Testing(interval="3d", coverage=0.6, delay="12h", groups=["A", "C"]),
+        ],
+    ),
+    "stays, tracing and closure": (
+        WARD,
+        [
+            STAY,
+            em.Tracing(contact="1.5h", lookback="4d", delay="1d"),
+            em.GroupClosure(cases=1, duration="3d", detection=0, groups=["A"]),
+            em.GroupTesting(after="2d", coverage=0.6, groups=["B"]),
+        ],
+    ),
 }
+HOURS = np.arange(WEEK)
+IS_OPEN = (HOURS < 120) & (HOURS % 24 >= 8) & (HOURS % 24 < 16)
+# Two people are on site only for these hours of the week, which matters to the air alone.
+SHIFTS = {0: [(0, 12), (34, 60), (100, 110)], 4: [(10, 80)]}
 
 
 def school_week():
     """Who meets in each hour: from 08:00 to 16:00 on weekdays, and mostly within groups."""
     same = np.equal.outer(*[np.array(list(GROUPS))] * 2)
-    hours = np.arange(WEEK)
-    is_open = (hours < 120) & (hours % 24 >= 8) & (hours % 24 < 16)
     met = np.random.default_rng(1).random((WEEK, *same.shape)) < np.where(same, 0.35, 0.06)
-    return np.triu(met, 1) & is_open[:, None, None]
+    return np.triu(met, 1) & IS_OPEN[:, None, None]
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -136,8 +207,17 @@ def test_the_engine_agrees_with_the_twin(name):
     (model, measures), met = CASES[name], school_week()
     rows = [(i, j, hour, hour + 1) for hour, i, j in zip(*np.nonzero(met), strict=True)]
     network = network_of(rows, groups=GROUPS, resolution=float(HOUR), period="7d")
-    found = run_outbreaks(Arena(network), model, range(20_000), 1, interventions=measures)
-    twin = Twin(met | met.transpose(0, 2, 1), GROUPS, model, measures, runs=3000, seed=1).run()
+    shifts = np.array([(who, *shift) for who in SHIFTS for shift in SHIFTS[who]])
+    network = replace(network, present=Wear(*shifts.T))
+    on_site = np.outer(IS_OPEN, np.ones(len(GROUPS), bool))
+    for who, own in SHIFTS.items():
+        on_site[:, who] &= np.any([(low <= HOURS) & (high > HOURS) for low, high in own], axis=0)
+    options = {"interventions": measures, "detail": Detail(transmissions=True)}
+    found = run_outbreaks(Arena(network), model, range(20_000), 1, **options)
+    met = met | met.transpose(0, 2, 1)
+    twin = Twin(met, on_site, GROUPS, model, measures, runs=3000, seed=1).run()
+    by_air = found.infections.origins[:, EVENT] == AIR
+    stays = found.turnover
     for key, values in {
         "cases": found.cases,
         "imported": found.imported,
@@ -146,6 +226,9 @@ def test_the_engine_agrees_with_the_twin(name):
         "tests": found.tests,
         "found_hours": found.found_seconds / HOUR,
         "found_cases": found.found_cases,
+        "by_air": np.bincount(found.infections.runs, by_air, 20_000),
+        "admissions": stays.admissions if stays else np.zeros(1),
+        "caught_in_stays": stays.caught_inside if stays else np.zeros(1),
     }.items():
         error = np.sqrt(sum(np.var(x) / len(x) for x in (values, twin[key])))
         assert values.mean() == pytest.approx(twin[key].mean(), abs=4 * error + 1e-9), key

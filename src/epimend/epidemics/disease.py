@@ -95,6 +95,7 @@ def disease_of(people: Population, model: Model, step_seconds: float, term: Term
     imports = np.cumsum(_import_rates(people, model)) * step_seconds
     return Disease(
         beta=(model.beta or 0.0) * step_seconds * most,
+        most_susceptible=most,
         stages=stages,
         reinfects=model.reinfects,
         horizon=(model.duration or math.inf) / step_seconds,

@@ -82,6 +82,21 @@ def parameters(stage: Distribution) -> tuple[int, float, float]:
     return code, stage.mean / math.gamma(1 + 1 / shape), shape
 
 
+def draw_ongoing(stage: Distribution, rng: np.random.Generator, size: int) -> Floats:
+    """Whole durations of stages that are under way at a given moment, which favours long ones.
+
+    Their density is x f(x) / mean, where f is that of the stage.
+    """
+    code, scale, shape = parameters(stage)
+    if code == FIXED:
+        return np.full(size, scale)
+    if code == LOGNORMAL:
+        return scale * rng.lognormal(shape**2, shape, size)
+    if code == WEIBULL:
+        return scale * rng.gamma(1 + 1 / shape, 1, size) ** (1 / shape)
+    return scale * rng.gamma(shape + 1, 1, size)
+
+
 def draw(stage: Distribution, rng: np.random.Generator, size: int) -> Floats:
     """Durations in seconds."""
     code, scale, shape = parameters(stage)

@@ -16,6 +16,7 @@ import numpy as np
 
 from ..base.arrays import Ints, offsets_of
 from ..network.contacts import ContactNetwork, sum_by_person
+from ..network.folding import within_period
 from .kernels.pieces import MIRROR, PARTNER, STEP, Pieces
 from .kernels.sorting import count_pieces, fill_people, fill_steps
 
@@ -68,6 +69,7 @@ def _steps(network: ContactNetwork, ticks: int, since: int, offsets: Ints) -> Pi
 
 def by_step(network: ContactNetwork, ticks: int | None = None) -> Pieces:
     """The pieces of each step."""
+    network = within_period(network)
     ticks = ticks or ticks_per_step(network)
     return _steps(network, ticks, 0, _counts(network, ticks)[0])
 
@@ -76,6 +78,7 @@ def by_person(
     network: ContactNetwork, ticks: int | None = None, *, mirrored: bool = True
 ) -> Pieces:
     """The pieces of each person. They are sorted by step a stretch of time at once."""
+    network = within_period(network)
     ticks = ticks or ticks_per_step(network)
     starts, per_link = _counts(network, ticks)
     counts = sum_by_person(network, per_link).astype(np.int64)

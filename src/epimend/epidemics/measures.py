@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from datetime import date
 from typing import Any
 
-from ..base.errors import InputError, check_choice, check_count, check_share
+from ..base.errors import InputError, check_choice, check_count, check_number, check_share
 from ..base.units import DAY, WEEKDAYS, Duration, format_duration, parse_duration, parse_weekdays
+from .calendar import Calendar, read_days
 
 SHARES = (
     *("coverage", "efficacy", "compliance", "detection", "reduction", "false_positives"),
@@ -16,27 +19,54 @@ SHARES = (
     *("sensitivity", "sensitivity_presymptomatic", "sensitivity_asymptomatic"),
 )
 DURATIONS = (
-    *("start", "end", "delay", "interval", "duration", "isolation", "within", "turn"),
+    *("delay", "interval", "duration", "isolation", "within", "turn"),
     *("contact", "lookback"),
 )
 _MOST_MEASURES, _LONGEST_ROTA = 100, 52
+_LIKE_A_DATE = re.compile(r"\d[^\d]+\d{4}|\d{4}[-/. ]\w+[-/. ]\d|\d[/.-]\w+[/.-]\d")
 
 
 def _shown(duration: Any) -> str:
     return format_duration(parse_duration(duration, zero=True))
 
 
+def _moment(given: Duration | date, what: str) -> float | str:
+    """Seconds from the start of a run, or a date as 2024-10-01."""
+    if not isinstance(given, date):
+        try:
+            return parse_duration(given, what, zero=True)
+        except InputError:
+            if not (isinstance(given, str) and _LIKE_A_DATE.search(given)):
+                raise
+    return read_days([given], f"a measure's {what}")[0].isoformat()
+
+
+def _moment_shown(moment: Any) -> str:
+    return moment if isinstance(moment, str) else _shown(moment)
+
+
 def _names(given: Any) -> tuple[str, ...]:
     return tuple(sorted(map(str, given if isinstance(given, list | tuple | set) else [given])))
+
+
+def _hour(given: float | str) -> float:
+    """From a number of hours after midnight, or a time such as ``"08:30"``."""
+    hour: Any = given
+    if isinstance(given, str) and (clock := re.fullmatch(r"(\d\d?)(?::([0-5]\d))?", given.strip())):
+        hour = int(clock[1]) + int(clock[2] or 0) / 60
+    if isinstance(hour, str) or check_number(hour, "hour") >= 24:
+        raise InputError(f'hour must be a time of day, such as 8 or "08:30", not {given!r}')
+    return float(hour)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Measure:
     """Every measure holds from ``start`` to ``end``, counted from the start of a run, and applies
-    to the people of ``groups``, or to everyone. Durations are kept in seconds."""
+    to the people of ``groups``, or to everyone. Durations are kept in seconds. In a term with
+    dates, ``start`` and ``end`` may be dates, and are then the measure's first and last day."""
 
-    start: Duration = 0.0
-    end: Duration | None = None
+    start: Duration | date = 0.0
+    end: Duration | date | None = None
     groups: str | int | Sequence[str] = ()
 
     def __post_init__(self) -> None:
@@ -45,8 +75,11 @@ class Measure:
                 self._set(name, check_share(value, name))
             elif value is not None and name in DURATIONS:
                 self._set(name, parse_duration(value, name, zero=name not in ("interval", "turn")))
+            elif value is not None and name in ("start", "end"):
+                self._set(name, _moment(value, name))
         self._set("groups", _names(self.groups))
-        if self.end is not None and self.seconds("end") <= self.seconds("start"):
+        start, end = vars(self)["start"], vars(self)["end"]
+        if type(start) is type(end) and (end < start if isinstance(end, str) else end <= start):
             raise InputError("a measure's end must come after its start")
         self._check()
 
@@ -68,8 +101,8 @@ class Measure:
 
     def __str__(self) -> str:
         where = f" in {', '.join(self.targets)}" * bool(self.targets)
-        since = f" from {_shown(self.start)}" if self.start else ""
-        until = "" if self.end is None else f" until {_shown(self.end)}"
+        since = f" from {_moment_shown(self.start)}" if self.start else ""
+        until = "" if self.end is None else f" until {_moment_shown(self.end)}"
         scope = f"{where}{since}{until}".strip()
         return self._action() + f" ({scope})" * bool(scope)
 
@@ -97,6 +130,42 @@ class Vaccination(Measure):
         more = {"infectiousness": self.efficacy_infectiousness, "symptoms": self.efficacy_symptoms}
         text = f"vaccinate {self.coverage:.0%}, {order}, efficacy {self.efficacy:.0%}"
         return text + "".join(f", {x:.0%} against {name}" for name, x in more.items() if x)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Masks(Measure):
+    """Each person wears a mask with chance ``coverage``. It works on contacts and on the air.
+
+    A wearer's rate of infection falls by the share ``efficacy``, and the rate at which they infect
+    others by ``efficacy_infectiousness``. Masks do not protect from introductions.
+
+    >>> print(Masks(coverage=0.8, efficacy=0.3, efficacy_infectiousness=0.5))
+    80% of people wear masks, which cut their own infection by 30% and what they pass on by 50%
+    """
+
+    efficacy: float
+    coverage: float = 1.0
+    efficacy_infectiousness: float = 0.0
+
+    def _action(self) -> str:
+        return (
+            f"{self.coverage:.0%} of people wear masks, which cut their own infection by "
+            f"{self.efficacy:.0%} and what they pass on by {self.efficacy_infectiousness:.0%}"
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ventilation(Measure):
+    """Cut transmission through the air by the share ``reduction``. The model needs ``airborne``.
+
+    >>> print(Ventilation(reduction=0.6, groups=["1A"]))
+    ventilate rooms, which cuts transmission through the air by 60% (in 1A)
+    """
+
+    reduction: float
+
+    def _action(self) -> str:
+        return f"ventilate rooms, which cuts transmission through the air by {self.reduction:.0%}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,7 +223,10 @@ class _Tests(Measure):
 
 @dataclass(frozen=True, kw_only=True)
 class Testing(_Tests):
-    """Test people every ``interval``, or early on ``weekdays`` such as ``"Mon,Thu"``.
+    """Test people every ``interval``, on ``weekdays`` such as ``"Mon,Thu"``, or ``on_admission``.
+
+    Tests on weekdays are at the ``hour``, such as 8 or ``"08:30"``, and by default at midnight.
+    Tests on admission are for the newcomers of a model with ``stay`` and ``admitted_infected``.
 
     A share ``coverage`` take part. A test finds the infectious with chance ``sensitivity``, or that
     given for before symptoms or without them, and anyone else with chance ``false_positives``.
@@ -163,20 +235,34 @@ class Testing(_Tests):
 
     interval: Duration | None = None
     weekdays: str | Sequence[str] | None = None
+    hour: float | str = 0.0
+    on_admission: bool = False
 
     def _check(self) -> None:
         super()._check()
-        if (self.interval is None) == (self.weekdays is None):
-            raise InputError('testing needs interval or weekdays, such as weekdays = "Mon,Thu"')
+        if not isinstance(self.on_admission, bool):
+            raise InputError(f"on_admission must be true or false, not {self.on_admission!r}")
+        if (self.interval is not None) + (self.weekdays is not None) + self.on_admission != 1:
+            raise InputError(
+                'testing needs interval or weekdays, such as weekdays = "Mon,Thu", or else '
+                "on_admission = true. For more than one of them, list testing once for each"
+            )
+        self._set("hour", _hour(self.hour))
+        if self.hour and self.weekdays is None:
+            raise InputError("hour applies only to tests on weekdays")
         if self.weekdays is not None:
             self._set(
                 "weekdays", tuple(WEEKDAYS[k] for k in parse_weekdays(self.weekdays, "weekdays"))
             )
-        elif self.isolation is not None and self.seconds("interval") < 3600:
+        elif self.interval and self.isolation is not None and self.seconds("interval") < 3600:
             raise InputError("with an isolation time, the interval must be at least 1h")
 
     def _action(self) -> str:
+        if self.on_admission:
+            return f"test {self.coverage:.0%} of newcomers on admission, {self._quality()}"
         when = ", ".join(self.weekdays) if self.weekdays else _shown(self.interval)
+        if minutes := round(60 * float(self.hour)):
+            when += f" at {minutes // 60:02}:{minutes % 60:02}"
         return f"test {self.coverage:.0%} of people every {when}, {self._quality()}"
 
 
@@ -326,6 +412,8 @@ MEASURES: dict[str, type[Measure]] = {
     "tracing": Tracing,
     "rotation": Rotation,
     "telework": Telework,
+    "masks": Masks,
+    "ventilation": Ventilation,
 }
 
 
@@ -344,6 +432,26 @@ def check_measures(given: Measure | Iterable[Measure]) -> tuple[Measure, ...]:
             "isolation, testing or a closure to find one"
         )
     return measures
+
+
+def in_seconds(measure: Measure, calendar: Calendar | None) -> Measure:
+    """With any dates turned into times from the start of the term. An ``end`` includes its day."""
+    times: dict[str, Any] = {}
+    for name in ("start", "end"):
+        if not isinstance(text := getattr(measure, name), str):
+            continue
+        if calendar is None or calendar.first_day is None:
+            raise InputError(
+                f"a measure's {name} is the date {text}, so give --term FIRST:LAST; or write it "
+                "as a time from the start of a run, such as 14d"
+            )
+        day = calendar.day(date.fromisoformat(text))
+        if not 0 <= day < calendar.days:
+            raise InputError(
+                f"a measure's {name}, {text}, is outside the term, {calendar.span_text()}"
+            )
+        times[name] = (day + (name == "end")) * DAY
+    return replace(measure, **times) if times else measure
 
 
 def follows_weekdays(measure: Measure) -> bool:

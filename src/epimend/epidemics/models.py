@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -23,7 +24,7 @@ from .distributions import Distribution, as_distribution
 
 BY_GROUP = (
     *("susceptibility", "infectiousness"),
-    *("asymptomatic_by_group", "immune_by_group", "introductions_by_group"),
+    *("asymptomatic_by_group", "immune_by_group", "introductions_by_group", "stay"),
 )
 
 
@@ -63,6 +64,11 @@ class Model:
         outside_columns, date_order: As for the files of ``read_contacts``.
         draws: Joint draws of ``"r0"`` and ``"introductions"`` (per second), as a fit gives them.
             Their doubt is carried into the intervals.
+        airborne: Share of R0 that passes between group mates through the air of their room, or a
+            ``(low, high)`` range. With ``beta``, it comes on top of what contacts give.
+        stay: For groups whose places change hands, how long each person stays, as
+            ``{"PAT": "7d"}``. It is written like any period.
+        admitted_infected: Chance that a newcomer arrives infected. It needs a term.
     """
 
     stages: ClassVar[tuple[str, ...]] = ()
@@ -98,6 +104,11 @@ class Model:
     date_order: str | None
     draws: Mapping[str, tuple[float, ...]]
     first_cases_given: bool
+    airborne: float | None
+    airborne_range: tuple[float, float] | None
+    airborne_rate: float | None
+    stay: Mapping[str, Distribution]
+    admitted_infected: float | None
 
     def __init__(
         self,
@@ -130,11 +141,16 @@ class Model:
         outside_columns: str | Sequence[str] | Mapping[str, str | int] | None = None,
         date_order: str | None = None,
         draws: Mapping[str, Sequence[float]] | None = None,
+        airborne: float | Sequence[float] | None = None,
+        stay: Mapping[str, Distribution | Duration] | None = None,
+        admitted_infected: float | None = None,
     ) -> None:
         if (beta is None) == (r0 is None):
             raise InputError("give either --beta (such as 0.0004/s) or --r0 (such as 2.5)")
         if "infectious_period" not in self.stages:
             self._refuse(mu=mu, r0=r0, presymptomatic_period=presymptomatic_period)
+            if airborne is not None:
+                raise InputError("--airborne is a share of R0, and the SI model has no R0")
         if mu is not None:
             infectious_period = _from_recovery_rate(mu, infectious_period)
         if isinstance(first_ids, str | int):
@@ -157,14 +173,29 @@ class Model:
             raise InputError(
                 "--introductions needs --duration, such as 90d, or the dates of a --term"
             )
+        if admitted_infected is not None and not stay:
+            raise InputError("--admitted-infected needs newcomers: give --stay, such as PAT=7d")
+        if admitted_infected is not None and length is None:
+            raise InputError(
+                "--admitted-infected needs --duration, such as 90d, or the dates of a --term"
+            )
+        arrivals = imports or admitted_infected is not None
+        air = _air_shares(airborne, by_beta=beta is not None)
         first_cases_given = bool(ids) or first_group is not None or bool(first_cases)
         if first_cases is None:
-            first_cases = int(not imports or first_group is not None)
+            first_cases = int(not arrivals or first_group is not None)
         early = presymptomatic_period
         doubt = check_range(r0, "r0")
         self.__dict__.update(
             preset=None,
             from_preset=(),
+            airborne=sum(air) / len(air) if air else None,
+            airborne_range=air if len(air) > 1 else None,
+            airborne_rate=None,
+            stay=_factors(stay, "the stay", _stay, "'7d'"),
+            admitted_infected=None
+            if admitted_infected is None
+            else check_share(admitted_infected, "--admitted-infected"),
             beta=None if beta is None else parse_rate(beta, "beta"),
             r0=sum(doubt) / len(doubt) if doubt else None,
             r0_range=doubt if len(doubt) > 1 else None,
@@ -177,7 +208,7 @@ class Model:
             asymptomatic_infectiousness=check_number(
                 asymptomatic_infectiousness, "asymptomatic infectiousness"
             ),
-            first_cases=len(ids) or check_count(first_cases, "first cases", int(not imports)),
+            first_cases=len(ids) or check_count(first_cases, "first cases", int(not arrivals)),
             first_group=None if first_group is None else str(first_group),
             first_ids=ids,
             first_cases_given=first_cases_given,
@@ -248,15 +279,17 @@ class Model:
     @property
     def from_outside(self) -> bool:
         """Whether infections keep arriving, so that a run is a term and not one outbreak."""
-        return bool(
-            self.introductions or any(self.introductions_by_group.values()) or not self.first_cases
-        )
+        rates = (self.introductions, self.admitted_infected, *self.introductions_by_group.values())
+        return any(rates) or not self.first_cases
 
     def __repr__(self) -> str:
         parts = [f"R0 = {self.r0:g}"] if self.r0 is not None else []
         if self.r0_range:
             parts = ["R0 = {:g} to {:g}".format(*self.r0_range)]
         parts += [f"beta = {self.beta:.4g}/s"] if self.beta is not None else []
+        if self.airborne is not None:
+            shares = " to ".join(f"{100 * x:.3g}%" for x in self.airborne_range or [self.airborne])
+            parts.append(f"{shares} airborne")
         parts += [f"{stage.replace('_', ' ')} {getattr(self, stage)}" for stage in self.stages]
         for name in ("susceptibility", "infectiousness"):
             if factors := getattr(self, name):
@@ -275,6 +308,9 @@ class Model:
             parts.append(f"{_shares(self.immune, self.immune_by_group)} immune")
         if self.dispersion:
             parts.append(f"dispersion k = {self.dispersion:g}")
+        parts += [f"{group} stay {length}" for group, length in self.stay.items()]
+        if self.admitted_infected is not None:
+            parts.append(f"{100 * self.admitted_infected:.3g}% admitted infected")
         if self.duration is not None and not self.from_outside:
             parts.append(f"stopped after {format_duration(self.duration)}")
         return f"{self.name}: {'; '.join(parts)}"
@@ -334,11 +370,39 @@ def _from_recovery_rate(mu: Rate, infectious_period: object) -> Distribution:
 
 
 def _factors(
-    by_group: Mapping[str, Any] | None, what: str, check: Callable[[Any, str], float] = check_number
-) -> dict[str, float]:
+    by_group: Mapping[str, Any] | None,
+    what: str,
+    check: Callable[[Any, str], Any] = check_number,
+    example: str = "0.5",
+) -> dict[str, Any]:
     if by_group is not None and not isinstance(by_group, Mapping):
-        raise InputError(f"{what} must give a value for each group, such as {{'A': 0.5}}")
+        raise InputError(f"{what} must give a value for each group, such as {{'A': {example}}}")
     return {str(g): check(x, f"{what} of {g}") for g, x in (by_group or {}).items()}
+
+
+def _stay(length: Distribution | Duration, what: str) -> Distribution:
+    stay = as_distribution(length, what)
+    check_number(stay.mean, what, zero=False)
+    return stay
+
+
+def _air_shares(given: Any, *, by_beta: bool) -> tuple[float, ...]:
+    """No share, one, or the low and high ends of a range, also written ``"0.2:0.8"``."""
+    ends = given
+    if isinstance(given, str):
+        with contextlib.suppress(ValueError):
+            ends = [*map(float, given.split(":"))] if ":" in given else float(given)
+    is_range = isinstance(ends, tuple | list)
+    ends = ends if is_range else [] if ends is None else [ends]
+    shares = tuple(check_share(end, "--airborne") for end in ends)
+    if is_range and (len(shares) != 2 or shares[0] >= shares[1]):
+        raise InputError(f"a range for --airborne is its low end and then its high, not {given}")
+    if by_beta and 1 in shares:
+        raise InputError(
+            "with --beta, contacts give a part of R0, so the airborne share must be below 1. For "
+            "the air alone, give --r0"
+        )
+    return shares
 
 
 def _draws(
@@ -387,6 +451,7 @@ def is_plain(model: Model) -> bool:
         and not (model.susceptibility or model.infectiousness)
         and model.asymptomatic_infectiousness == 1
         and model.duration is None
+        and not (model.airborne or model.airborne_range or model.stay)
         and not (model.presymptomatic_period or model.dispersion)
         and not (model.immune or any(model.immune_by_group.values()))
     )
@@ -401,5 +466,6 @@ def model_parameters(model: Model) -> dict[str, Any]:
     """The model for a saved result, in seconds."""
     values = {field.name: getattr(model, field.name) for field in fields(model)}
     plain = {k: vars(v) if isinstance(v, Distribution) else v for k, v in values.items()}
+    plain["stay"] = {group: vars(length) for group, length in model.stay.items()}
     dates = {"term": model.term, "closed": model.closed, "first_ids": [*model.first_ids]}
     return {"name": model.name.lower(), "mu": model.mu, **plain, **dates}

@@ -9,19 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints, joined
+from ..base.arrays import Floats, Ints, Mask, joined
+from ..base.errors import InputError
 from ..base.limits import check_limit
 from ..base.stopping import current_flag, stop_if_asked
 from ..base.units import WEEK
+from ..network.population import Population
+from .air import rooms_of
 from .disease import disease_of, first_case_candidates, term_of
 from .engines import Arena
 from .kernels import cases
 from .measures import Measure
 from .models import Model, is_plain
 from .rules import measures_of
+from .site import air_rate, stay_groups, stays_of
 
 # Small enough to stay in cache; it grows for a run that does not fit.
 _LOG_ROWS = 2**15
+# With stays and no duration, a run that outgrows the log so many times over is taken as endless.
+_ENDLESS = 8
 _Engine = Callable[[np.uint64, int, cases.Log, int], int]
 
 
@@ -53,12 +59,26 @@ class Infections(NamedTuple):
     people: Ints
     seconds: Floats
     symptom_seconds: Floats
+    origins: Ints
+
+
+class Turnover(NamedTuple):
+    """For each run: the places with stays, their admissions, and their cases caught inside.
+
+    ``group_admissions`` sums as ``Outbreaks.group_cases`` does.
+    """
+
+    places: Ints
+    admissions: Floats
+    caught_inside: Ints
+    group_admissions: Floats
 
 
 class Outbreaks(NamedTuple):
     """A value for each run. ``group_cases`` sums, for each batch, over small and large runs, and
     ``weekly`` over all runs: the cases imported, then those caught inside. ``found_cases`` is 0
-    where no case was found."""
+    where no case was found. ``group_inside`` sums a term's cases caught inside, for each batch.
+    Sizes are shares of everyone who was ever there."""
 
     sizes: Floats
     cases: Ints
@@ -72,6 +92,8 @@ class Outbreaks(NamedTuple):
     weekly: Ints | None
     timing: Timing | None
     infections: Infections | None
+    group_inside: Ints | None
+    turnover: Turnover | None
 
 
 def run_outbreaks(
@@ -98,7 +120,7 @@ def run_outbreaks(
     log = cases.new_log(len(runs), rows)
     parts, done = [], 0
     while done < len(runs):
-        log = log._replace(tallies=np.zeros((len(runs) - done, cases.TALLIES)))
+        log = log._replace(tallies=np.zeros((len(runs) - done, cases.TALLIES + len(model.stay))))
         finished = simulate(np.uint64(key), runs[done], log, capacity)
         stop_if_asked()
         if finished:
@@ -106,6 +128,11 @@ def run_outbreaks(
             parts.append(_reduce(arena, model, log, batch, step_seconds, large, detail))
             done += finished
         else:
+            if model.stay and not model.duration and rows >= _ENDLESS * (_LOG_ROWS + size):
+                raise InputError(
+                    "with --stay, newcomers keep this infection going, perhaps for ever; give a "
+                    "--duration to follow each run for, such as 90d"
+                )
             check_limit("CASES", max(rows, capacity // 8), "infections and events in one run")
             rows, capacity = 2 * rows, 4 * capacity
             log = cases.new_log(len(runs), rows)
@@ -147,13 +174,21 @@ def _engine(
         term = term_of(model.calendar, arena.network.schedule, monday, pieces.step_seconds)
         disease = disease_of(people, model, pieces.step_seconds, term)
         measures = (
-            measures_of(arena.network, interventions, pieces.step_seconds, monday, term)
+            measures_of(
+                arena.network, interventions, pieces.step_seconds, monday, term, model.calendar
+            )
             if interventions
             else None
         )
 
+        # Air and stays come together, so that one more compiled engine serves either.
+        more = model.airborne or model.stay
+        rooms = rooms_of(arena.network, air_rate(model), pieces.step_seconds) if more else None
+
         def simulate(key: np.uint64, run: int, log: cases.Log, capacity: int) -> int:
-            world = new_world(len(people), len(log.people), capacity, measures, cases.TALLIES)
+            stays = stays_of(people, model, pieces.step_seconds, capacity) if more else None
+            room = len(people), len(log.people), capacity
+            world = new_world(*room, measures, log.tallies.shape[1], rooms, stays)
             return run_general(pieces, disease, measures, *first, key, run, log, world, flag)
 
     return simulate, pieces.step_seconds
@@ -172,12 +207,16 @@ def _reduce(
     present = int(np.count_nonzero(people.present))
     infected = np.zeros(len(runs), np.int64)
     by_group = np.zeros((2, len(people.group_names)), np.int64)
-    seen = np.zeros(len(people), np.int8) if model.reinfects else None
-    cases.tally(
-        log, len(runs), people.group, largest_small(large, present), seen, infected, by_group
-    )
+    seen = np.zeros(len(people), np.int32) if model.reinfects else None
+    admitted = log.tallies[: len(runs), cases.TALLIES :]
+    ever_there = present + admitted.sum(axis=1) if model.stay else present
+    small = np.full(len(runs), largest_small(large, ever_there))
+    cases.tally(log, len(runs), people.group, small, seen, infected, by_group)
+    group_inside, turnover = None, None
+    if model.stay or (model.from_outside and detail.timing):
+        group_inside, turnover = _inside(people, model, log, admitted, infected > small)
     counts = np.diff(log.offsets[: len(runs) + 1])
-    sizes, timing = infected / present, None
+    sizes, timing = infected / ever_there, None
     if detail.timing:
         course = np.empty((len(runs), 5))
         drawn = min(max(detail.curves - runs.start, 0), len(runs))
@@ -217,7 +256,25 @@ def _reduce(
         weekly=_weekly(model, log, runs, counts, step_seconds) if detail.timing else None,
         timing=timing,
         infections=infections,
+        group_inside=group_inside,
+        turnover=turnover,
     )
+
+
+def _inside(
+    people: Population, model: Model, log: cases.Log, admitted: Floats, is_large: Mask
+) -> tuple[Ints, Turnover | None]:
+    """``admitted`` is by run and by group with stays."""
+    groups, with_stays = len(people.group_names), stay_groups(people, model)
+    chosen = np.bincount(with_stays, minlength=groups)
+    by_run, by_group = np.zeros(len(admitted), np.int64), np.zeros(groups, np.int64)
+    cases.tally_inside(log, people.group, chosen, by_run, by_group)
+    if not model.stay:
+        return by_group[None], None
+    admissions = np.zeros((1, 2, groups))
+    admissions[0][:, with_stays] = admitted[~is_large].sum(axis=0), admitted[is_large].sum(axis=0)
+    places = np.full(len(admitted), people.group_sizes(people.present) @ chosen)
+    return by_group[None], Turnover(places, admitted.sum(axis=1), by_run, admissions)
 
 
 def _weekly(
@@ -231,9 +288,9 @@ def _weekly(
     return np.bincount(inside * weeks + week, minlength=2 * weeks).reshape(1, 2, weeks)
 
 
-def largest_small(large: float, people: int) -> int:
+def largest_small(large: float, people: int | Floats) -> Ints:
     """The most people that an outbreak can reach without being large."""
-    nearest = round(large * people)
+    nearest = np.rint(large * people).astype(np.int64)
     return nearest - (nearest / people > large)
 
 
@@ -245,4 +302,5 @@ def _infections(log: cases.Log, runs: range, counts: Ints, step_seconds: float) 
         log.people[:total].copy(),
         (log.times[:total] - starts[:, None]) * step_seconds,
         (log.symptoms[:total] - starts) * step_seconds,
+        log.origins[:total].copy(),
     )

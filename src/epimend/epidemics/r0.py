@@ -1,23 +1,35 @@
-"""The cases that a random first case causes among susceptibles (R0), and how soon they come."""
+"""The cases that a random first case causes among susceptibles (R0), and how soon they come.
+
+Both are means over *pairs*: a first case with a drawn course, and one partner. A partner who gets
+the dose d by contact and a through the air is infected with chance 1 − exp(−β d − α a). The air's
+share of R0 is what it adds to the R0 of contacts alone.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints, offsets_of, rounded_in_turn
+from ..base.arrays import Floats, Ints, joined, offsets_of, rounded_in_turn
 from ..base.errors import InputError
 from ..network.contacts import ContactNetwork
+from ..network.folding import within_period
+from ..network.timelines import Timelines
+from .air import on_site, seating, share_of_air, time_together
 from .disease import asymptomatic_by_person, factors_by_person
-from .distributions import Distribution, draw
+from .distributions import Distribution, draw, draw_ongoing
 from .kernels.doses import contact_until
-from .models import Model
+from .models import Model, changed
+from .site import air_rate, stay_groups
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 # In seconds of contact: any less is rounding error.
 _NO_DOSE = 1e-9
+# The most that is asked of a route, as a share of all the people that it could reach.
+_REACH = 0.99
 
 
 class OutOfReach(InputError):
@@ -25,10 +37,17 @@ class OutOfReach(InputError):
 
 
 class Exposures(NamedTuple):
-    """Doses that first cases give their partners, weighted so that R0 = Σ w (1 − e^(−β dose))."""
+    """Doses that first cases give, weighted so that contacts alone give R0 = Σ w (1 − e^(−β dose)).
+
+    With an airborne share, the same partners also get ``air_doses``, and ``mate_doses`` are those
+    through the air for group mates at large.
+    """
 
     doses: Floats
     weights: Floats
+    air_doses: Floats
+    mate_doses: Floats
+    mate_weights: Floats
 
 
 class Offspring(NamedTuple):
@@ -39,54 +58,108 @@ class Offspring(NamedTuple):
 
 
 class _Pairs(NamedTuple):
-    """First cases, each with one partner on a ``link``, and how many such pairs each stands for.
+    """First cases, each with one partner, and how many such pairs each stands for.
 
-    ``infected`` is the tick of the case's infection. ``contact`` is the link's ticks of contact so
-    far at three times: when the case becomes infectious, at its symptoms, and at its recovery.
-    ``dose_per_tick`` is for the two stages between those times.
+    ``infected`` is the tick of the case's infection. ``ticks`` are three: when it becomes
+    infectious, its symptoms, and its recovery, all within the time that both people stay.
+    ``dose_per_tick`` is for the two stages between those.
     """
 
-    link: Ints
+    source: Ints
+    target: Ints
     weight: Floats
     infected: Floats
-    contact: Floats
+    ticks: Floats
     dose_per_tick: Floats
 
-    @property
-    def stage_doses(self) -> Floats:
-        return np.diff(self.contact, axis=1) * self.dose_per_tick
+
+class _Route:
+    """The doses that pairs get along one route, on which pair ``k`` has timeline ``rows[k]``."""
+
+    def __init__(
+        self,
+        network: ContactNetwork,
+        pairs: _Pairs,
+        lines: Timelines,
+        rows: Ints,
+        factor: Floats | None = None,
+    ) -> None:
+        self.clock, self.lines, self.rows = network.schedule, lines, rows
+        self.infected, self.dose_per_tick = pairs.infected, pairs.dose_per_tick
+        if factor is not None:
+            self.dose_per_tick = self.dose_per_tick * factor[:, None]
+        self.period = (self.clock.period or 1e300) / self.clock.resolution
+        self.before, self.contact = offsets_of(lines.ends - lines.starts), pairs.ticks.copy()
+        contact_until(lines.offsets, lines.ends, self.before, self.period, rows, self.contact)
+        self.early, self.late = (np.diff(self.contact, axis=1) * self.dose_per_tick).T
+        self.doses = (self.early + self.late) * (self.early + self.late > _NO_DOSE)
+
+    def _tick_of(self, rows: Ints, contact: Floats) -> Floats:
+        """When a timeline's contact so far reaches an amount: the inverse of ``contact_until``."""
+        low, high, before = self.lines.offsets[rows], self.lines.offsets[rows + 1], self.before
+        laps, rest = np.divmod(contact, before[high] - before[low])
+        place = before[low] + rest
+        within = np.searchsorted(before, place.astype(np.int64), "right") - 1
+        within = np.clip(within, low, high - 1)
+        repeats = laps * self.period if self.clock.period else 0
+        return self.lines.starts[within] + place - before[within] + repeats
+
+    def first_success(self, rate: float, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """The chance that this route infects each partner, and a draw of the seconds it takes."""
+        chance, seconds = -np.expm1(-rate * self.doses), np.zeros(len(self.doses))
+        k = np.flatnonzero(chance > 0)
+        # The dose at which the partner is infected, given that they are: a truncated exponential.
+        dose = -np.log1p(-rng.random(len(k)) * chance[k]) / rate
+        stage = ((dose >= self.early[k]) & (self.late[k] > 0)).astype(np.int64)
+        more = (dose - stage * self.early[k]) / self.dose_per_tick[k, stage]
+        ticks = self._tick_of(self.rows[k], self.contact[k, stage] + more)
+        seconds[k] = (ticks - self.infected[k]) * self.clock.resolution
+        return chance, seconds
 
 
-def _period_ticks(network: ContactNetwork) -> float:
-    return (network.schedule.period or 1e300) / network.schedule.resolution
-
-
-def _draw_pairs(
-    network: ContactNetwork, model: Model, count: int, rng: np.random.Generator, before: Ints
+def _within_stays(
+    network: ContactNetwork, model: Model, pairs: _Pairs, rng: np.random.Generator
 ) -> _Pairs:
-    """``before`` is, for each contact, the total length of all earlier ones."""
-    people, clock, lines = network.population, network.schedule, network.timelines
-    # Heavy links carry most transmission, so they are drawn more often and count for less.
-    favour = np.sqrt(np.diff(before[lines.offsets]))
-    total = favour.sum()
-    links = np.repeat(
-        np.arange(network.n_links), rounded_in_turn(favour * count / total, rng.random())
-    )
-    size, flipped = len(links), (np.arange(len(links)) + rng.integers(2)) % 2
-    source = np.where(flipped, network.second[links], network.first[links])
-    target = np.where(flipped, network.first[links], network.second[links])
+    """End each course when its case leaves, and keep one of those who have the partner's place.
+
+    That is whoever has it at a random time of the course, and the weight makes up for the others.
+    """
+    people, ticks, weight = network.population, pairs.ticks.copy(), pairs.weight.copy()
+    stays = [*zip(stay_groups(people, model), model.stay.values(), strict=True)]
+    for group, stay in stays:
+        k = np.flatnonzero(people.group[pairs.source] == group)
+        left = draw_ongoing(stay, rng, len(k)) * rng.random(len(k)) / network.schedule.resolution
+        ticks[k] = np.minimum(ticks[k], (pairs.infected[k] + left)[:, None])
+    span = ticks[:, 2] - ticks[:, 0]
+    for group, stay in stays:
+        k = np.flatnonzero((people.group[pairs.target] == group) & (span > 0))
+        length = draw_ongoing(stay, rng, len(k)) / network.schedule.resolution
+        came = ticks[k, 0] + rng.random(len(k)) * span[k] - rng.random(len(k)) * length
+        ticks[k] = np.clip(ticks[k], came[:, None], (came + length)[:, None])
+        weight[k] *= span[k] / np.maximum(ticks[k, 2] - ticks[k, 0], _NO_DOSE)
+    return pairs._replace(ticks=ticks, weight=weight)
+
+
+def _draw_courses(
+    network: ContactNetwork,
+    model: Model,
+    source: Ints,
+    target: Ints,
+    weight: Floats,
+    rng: np.random.Generator,
+) -> _Pairs:
+    people, clock, size = network.population, network.schedule, len(source)
 
     def stage(length: Distribution | None) -> Floats:
         return draw(length, rng, size) / clock.resolution if length else np.zeros(size)
 
-    # One link's draws start evenly over the period.
+    # The draws for one link, or for one person's room, start evenly over the period.
     infected = (rng.random() + _GOLDEN * np.arange(size)) % 1
     infected *= (clock.period or clock.span_seconds) / clock.resolution
-    contact = np.empty((size, 3))
-    contact[:, 0] = infected + stage(model.latent_period)
-    contact[:, 1] = contact[:, 0] + stage(model.presymptomatic_period)
-    contact[:, 2] = contact[:, 1] + stage(model.infectious_period)
-    contact_until(lines.offsets, lines.ends, before, _period_ticks(network), links, contact)
+    ticks = np.empty((size, 3))
+    ticks[:, 0] = infected + stage(model.latent_period)
+    ticks[:, 1] = ticks[:, 0] + stage(model.presymptomatic_period)
+    ticks[:, 2] = ticks[:, 1] + stage(model.infectious_period)
 
     strength = factors_by_person(people, model.infectiousness, "infectiousness")[source]
     strength *= factors_by_person(people, model.susceptibility, "susceptibility")[target]
@@ -95,69 +168,147 @@ def _draw_pairs(
     silent = rng.random(size) < asymptomatic_by_person(people, model)[source]
     early = strength * model.presymptomatic_infectiousness
     late = strength * np.where(silent, model.asymptomatic_infectiousness, 1)
-    weight = 2 * total / size / people.present.sum() / favour[links]
     dose_per_tick = np.column_stack([early, late]) * clock.resolution
-    return _Pairs(links, weight, infected, contact, dose_per_tick)
+    pairs = _Pairs(source, target, weight, infected, ticks, dose_per_tick)
+    return _within_stays(network, model, pairs, rng) if model.stay else pairs
+
+
+def _on_links(
+    network: ContactNetwork, model: Model, count: int, rng: np.random.Generator
+) -> tuple[_Pairs, _Route]:
+    """Pairs that have contacts, and their doses by contact."""
+    lines, simulated = network.timelines, network.population.present.sum()
+    # Heavy links carry most transmission, so they are drawn more often and count for less.
+    favour = np.sqrt(np.diff(offsets_of(lines.ends - lines.starts)[lines.offsets]))
+    total = favour.sum()
+    links = np.repeat(
+        np.arange(network.n_links), rounded_in_turn(favour * count / (total or 1), rng.random())
+    )
+    flipped = (np.arange(len(links)) + rng.integers(2)) % 2
+    source = np.where(flipped, network.second[links], network.first[links])
+    target = np.where(flipped, network.first[links], network.second[links])
+    weight = 2 * total / max(len(links), 1) / simulated / favour[links]
+    pairs = _draw_courses(network, model, source, target, weight, rng)
+    return pairs, _Route(network, pairs, lines, links)
+
+
+def _in_rooms(
+    network: ContactNetwork, model: Model, count: int, rng: np.random.Generator
+) -> _Pairs:
+    """Everyone equally often as the first case, each time with a random group mate."""
+    seats = seating(network.population)
+    times = rounded_in_turn(np.full(len(seats.members), count / len(seats.members)), rng.random())
+    source = np.repeat(seats.members, times * (seats.mates[seats.members] > 0))
+    seat = rng.integers(seats.mates[source])
+    target = seats.members[seats.door[source] + seat + (seat >= seats.seat[source])]
+    return _draw_courses(network, model, source, target, seats.mates[source] / count, rng)
+
+
+def _air(network: ContactNetwork, pairs: _Pairs) -> _Route:
+    people = network.population
+    lines, rows = time_together(on_site(network), pairs.source, pairs.target)
+    are_mates = people.group[pairs.source] == people.group[pairs.target]
+    return _Route(network, pairs, lines, rows, are_mates * share_of_air(people)[pairs.source])
 
 
 def draw_exposures(
     network: ContactNetwork, model: Model, count: int, rng: np.random.Generator
 ) -> Exposures:
-    """From ``count`` first cases, each with one partner."""
-    if model.infectious_period is None or not network.n_links:
-        return Exposures(np.zeros(0), np.zeros(0))
-    before = offsets_of(network.timelines.ends - network.timelines.starts)
-    pairs = _draw_pairs(network, model, count, rng, before)
-    doses = pairs.stage_doses.sum(axis=1)
-    kept = doses > _NO_DOSE
-    return Exposures(doses[kept], pairs.weight[kept])
-
-
-def _tick_of(network: ContactNetwork, before: Ints, links: Ints, contact: Floats) -> Floats:
-    """When each link's contact so far reaches an amount: the inverse of ``contact_until``."""
-    lines = network.timelines
-    low, high = lines.offsets[links], lines.offsets[links + 1]
-    laps, rest = np.divmod(contact, before[high] - before[low])
-    place = before[low] + rest
-    within = np.searchsorted(before, place.astype(np.int64), "right") - 1
-    within = np.clip(within, low, high - 1)
-    repeats = laps * _period_ticks(network) if network.schedule.period else 0
-    return lines.starts[within] + place - before[within] + repeats
+    """From ``count`` first cases for each route, each with one partner."""
+    none, network = np.zeros(0), within_period(network)
+    if model.infectious_period is None:
+        return Exposures(none, none, none, none, none)
+    pairs, contact = _on_links(network, model, count, rng)
+    met = contact.doses > 0
+    found = Exposures(contact.doses[met], pairs.weight[met], none, none, none)
+    if not model.airborne:
+        return found
+    mates = _in_rooms(network, model, count, rng)
+    doses = _air(network, mates).doses
+    return found._replace(
+        air_doses=_air(network, pairs).doses[met],
+        mate_doses=doses[doses > 0],
+        mate_weights=mates.weight[doses > 0],
+    )
 
 
 def draw_offspring(
     network: ContactNetwork, model: Model, count: int, rng: np.random.Generator
 ) -> Offspring:
-    """At the model's β. R0 is ``cases``, and the generation time is ``seconds / cases``."""
-    if model.infectious_period is None or not network.n_links or not model.beta:
+    """At the model's rates. R0 is ``cases``, and the generation time is ``seconds / cases``."""
+    if model.infectious_period is None:
         return Offspring(0.0, 0.0)
-    before = offsets_of(network.timelines.ends - network.timelines.starts)
-    pairs = _draw_pairs(network, model, count, rng, before)
-    kept = pairs.stage_doses.sum(axis=1) > _NO_DOSE
-    pairs = _Pairs(*(x[kept] for x in pairs))
-    early, late = pairs.stage_doses.T
-    chance = -np.expm1(-model.beta * (early + late))
-    # The dose at which the partner is infected, given that they are: a truncated exponential.
-    dose = -np.log1p(-rng.random(len(chance)) * chance) / model.beta
-    stage, rows = ((dose >= early) & (late > 0)).astype(np.int64), np.arange(len(chance))
-    contact = pairs.contact[rows, stage] + (dose - stage * early) / pairs.dose_per_tick[rows, stage]
-    ticks = _tick_of(network, before, pairs.link, contact) - pairs.infected
+    network = within_period(network)
+    pairs, contact = _on_links(network, model, count, rng)
+    chance, seconds = contact.first_success(model.beta or 0.0, rng)
     cases = pairs.weight * chance
-    return Offspring(float(cases.sum()), float(cases @ ticks) * network.schedule.resolution)
+    if not (rate := air_rate(model)):
+        return Offspring(float(cases.sum()), float(cases @ seconds))
+    mates = _in_rooms(network, model, count, rng)
+    chance, by_air = _air(network, mates).first_success(rate, rng)
+    air = Offspring(float(mates.weight @ chance), float(mates.weight @ (chance * by_air)))
+    # A partner whom both routes reach was counted with the air, and contact can only be sooner.
+    both, by_air = _air(network, pairs).first_success(rate, rng)
+    seconds = (1 - both) * seconds + both * np.minimum(seconds - by_air, 0)
+    return Offspring(air.cases + float(cases @ (1 - both)), air.seconds + float(cases @ seconds))
+
+
+def _rate_for(cases: float, doses: Floats, weights: Floats) -> float:
+    """The x for which Σ w (1 − e^(−x dose)) is ``cases``."""
+    # The sum is concave in x, so Newton's method rises to the root from 0 without overshooting.
+    rate, step, escaped, most = 0.0, math.inf, weights, weights.sum()
+    while cases > 0 and step > 1e-7 * rate:
+        step = (cases - most + escaped.sum()) / np.sum(escaped * doses)
+        rate += step
+        escaped = weights * np.exp(-rate * doses)
+    return float(rate)
 
 
 def beta_for(r0: float, doses: Floats, weights: Floats) -> float:
-    """The transmission rate that gives ``r0``."""
+    """The transmission rate with which contacts alone give ``r0``."""
     most = float(weights.sum())
-    if r0 >= 0.99 * most:
+    if r0 > 0 and r0 >= _REACH * most:
         raise OutOfReach(
             f"R0 = {r0:g} is out of reach: a first case meets only {most:.3g} people on average "
             "while infectious. Lower --r0 or lengthen the infectious period"
         )
-    # R0 is concave in β, so Newton's method rises to the root from 0 without overshooting.
-    beta, step, escaped = 0.0, math.inf, weights
-    while step > 1e-7 * beta:
-        step = (r0 - most + escaped.sum()) / np.sum(escaped * doses)
-        beta += step
-        escaped = weights * np.exp(-beta * doses)
-    return float(beta)
+    return _rate_for(r0, doses, weights)
+
+
+def _air_rate_for(cases: float, beta: float, drawn: Exposures) -> float:
+    """The rate with which the air adds ``cases``: its own, less those that contact reaches too."""
+    shared = drawn.air_doses > 0
+    by_contact = drawn.weights[shared] * -np.expm1(-beta * drawn.doses[shared])
+    weights = np.append(drawn.mate_weights, -by_contact)
+    most = max(float(weights.sum()), 0.0)
+    if cases > 0 and cases >= _REACH * most:
+        raise OutOfReach(
+            f"the air cannot add {cases:.3g} to R0: while infectious, a first case shares its "
+            f"group's room with only {most:.3g} people on average whom contact would not infect. "
+            "Lower --airborne, or the disease's strength"
+        )
+    return _rate_for(cases, np.append(drawn.mate_doses, drawn.air_doses[shared]), weights)
+
+
+def needs_rates(model: Model) -> bool:
+    """Whether its β, or its rate through the air, depends on the network."""
+    # With the air alone and no R0, the rate found earlier is all that states the strength.
+    return model.r0 is not None or 0 < (model.airborne or 0) < 1
+
+
+def with_rates(model: Model, by_network: Sequence[Exposures]) -> Model:
+    """The model ready to run, with the rates that give its R0 and its airborne share.
+
+    The exposures, one for each network, may have been drawn for any other R0, and for any other
+    airborne share above zero.
+    """
+    drawn, count = joined(by_network), len(by_network)
+    drawn = drawn._replace(weights=drawn.weights / count, mate_weights=drawn.mate_weights / count)
+    share = model.airborne or 0.0
+    if model.r0 is None:
+        beta = model.beta or 0.0
+        r0 = float(drawn.weights @ -np.expm1(-beta * drawn.doses)) / (1 - share)
+    else:
+        r0, beta = model.r0, beta_for(model.r0 * (1 - share), drawn.doses, drawn.weights)
+    rate = _air_rate_for(share * r0, beta, drawn) if share else None
+    return changed(model, beta=beta, airborne_rate=rate)

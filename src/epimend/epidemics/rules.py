@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.arrays import Ints, Mask, offsets_of
-from ..base.units import DAY, WEEK, parse_weekdays
+from ..base.units import DAY, HOUR, WEEK, parse_weekdays
 from ..network.contacts import ContactNetwork, sum_by_person
 from ..network.population import Population
 from . import measures as kinds
+from .calendar import Calendar
 from .disease import group_index
 from .kernels import world
 from .kernels.term import Term
@@ -48,7 +49,10 @@ def _open_days(network: ContactNetwork, monday: float) -> Mask:
 
 
 def _vaccination(network: ContactNetwork, plan: kinds.Vaccination, unit: Ints) -> _Rule:
-    """``count`` doses go to those with a unit. The three factors are what the vaccine leaves."""
+    """``count`` doses go to those with a unit, and newcomers there get one with chance ``share``.
+
+    The three factors are what the vaccine leaves.
+    """
     eligible = np.flatnonzero(unit >= 0)
     doses = round(plan.coverage * len(eligible))
     if plan.strategy == "most-connected":
@@ -59,7 +63,8 @@ def _vaccination(network: ContactNetwork, plan: kinds.Vaccination, unit: Ints) -
         "infectiousness": 1 - plan.efficacy_infectiousness,
         "symptoms": 1 - plan.efficacy_symptoms,
     }
-    return _Rule(world.VACCINATION, unit, {"count": doses, **factors})
+    share = plan.coverage if plan.strategy == "random" else 1.0
+    return _Rule(world.VACCINATION, unit, {"count": doses, "share": share, **factors})
 
 
 def _tests(plan: kinds.Testing | kinds.GroupTesting, unit: Ints) -> _Rule:
@@ -76,9 +81,13 @@ def _tests(plan: kinds.Testing | kinds.GroupTesting, unit: Ints) -> _Rule:
     }
     if isinstance(plan, kinds.GroupTesting):
         return _Rule(world.GROUP_TESTING, unit, fields, np.ravel(plan.after).tolist())  # type: ignore[arg-type]
+    if plan.on_admission:
+        return _Rule(world.SCREENING, unit, fields)
     if plan.weekdays is None:
         return _Rule(world.TESTING, unit, fields | {"cycle": plan.interval}, [0.0])
-    times = [day * DAY for day in parse_weekdays(plan.weekdays, "weekdays")]
+    times = [
+        day * DAY + float(plan.hour) * HOUR for day in parse_weekdays(plan.weekdays, "weekdays")
+    ]
     return _Rule(world.TESTING, unit, fields | {"cycle": WEEK, "by_weekday": 1}, times)
 
 
@@ -123,6 +132,14 @@ def _rule(network: ContactNetwork, plan: Measure, is_open: Mask) -> _Rule:
             return _vaccination(network, plan, unit)
         case kinds.ReducedMixing():
             return _Rule(world.MIXING, unit, {"share": 1 - plan.reduction})
+        case kinds.Masks():
+            left = {
+                "susceptibility": 1 - plan.efficacy,
+                "infectiousness": 1 - plan.efficacy_infectiousness,
+            }
+            return _Rule(world.MASKS, unit, {"share": plan.coverage, **left})
+        case kinds.Ventilation():
+            return _Rule(world.VENTILATION, unit, {"share": 1 - plan.reduction})
         case kinds.Rotation() | kinds.Telework():
             return _rota(plan, unit, is_open)
         case kinds.Isolation():
@@ -146,10 +163,11 @@ def measures_of(
     step_seconds: float,
     monday: float,
     term: Term,
+    calendar: Calendar | None,
 ) -> Measures:
     """``monday`` is when some Monday starts, in seconds on the recording's clock."""
     people, monday = network.population, (monday - network.schedule.origin) % WEEK - WEEK
-    is_open = _open_days(network, monday)
+    is_open, plans = _open_days(network, monday), [kinds.in_seconds(x, calendar) for x in plans]
     found = sorted(((_rule(network, x, is_open), x) for x in plans), key=lambda pair: pair[0].kind)
     rules, lists = np.zeros(len(found), RULE), np.zeros(0)
     for row, (rule, plan) in zip(rules, found, strict=True):

@@ -20,7 +20,8 @@ class Course:
 
     ``peak_size`` is the largest share infectious at once. The rows of ``infectious`` and
     ``cumulative`` (infections so far, per person) are the 5, 25, 50, 75 and 95% points between
-    outbreaks at each of ``seconds``. The ``run_`` arrays have a value for every run.
+    outbreaks at each of ``seconds``. The ``run_`` arrays have a value for every run. With
+    stays, ``cumulative`` is per person who was ever there, taking the mean number of those.
     """
 
     of_large: bool
@@ -58,6 +59,7 @@ def course_of(runs: Outbreaks, large: float, people: int) -> Course | None:
     points = points[(points - 1) * spacing.max() < np.quantile(by_run[2][chosen], 0.97) + 1e-9]
     own = np.minimum(np.outer(np.round(spacing.max() / spacing), points), curves.shape[2] - 1)
     aligned = np.take_along_axis(curves, own.astype(np.int64)[:, None, :], axis=2)
-    bands = np.quantile(aligned / people, BAND, axis=0)
+    ever_there = people + (runs.turnover.admissions.mean() if runs.turnover else 0)
+    bands = np.quantile(aligned / np.array([[people], [ever_there]]), BAND, axis=0)
     seconds = np.minimum(points * spacing.max(), by_run[2].max())
     return Course(of_large, peak, peak_time, duration, seconds, bands[:, 0], bands[:, 1], *by_run)

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import joined
 from ..base.errors import InputError, ReconstructionError, check_share
 from ..base.limits import check_size
 from ..base.seeds import derive_seed, stream
@@ -19,8 +18,9 @@ from ..epidemics.engines import Arena, choose_engine
 from ..epidemics.measures import Measure
 from ..epidemics.models import SI, Model, changed, check_model, is_endemic, model_parameters
 from ..epidemics.outbreaks import Detail, Outbreaks, run_outbreaks
-from ..epidemics.r0 import Exposures, beta_for, draw_exposures
+from ..epidemics.r0 import Exposures, draw_exposures, needs_rates, with_rates
 from ..epidemics.rules import measures_of
+from ..epidemics.site import check_site
 from ..execution.runner import Runner
 from ..network.contacts import ContactNetwork
 from ..network.weeks import in_weeks
@@ -74,18 +74,18 @@ class Experiment:
         self, networks: Sequence[ContactNetwork], rng: np.random.Generator
     ) -> list[Exposures]:
         """All that calibration needs of these networks, whatever the R0."""
-        if self.model.r0 is None:
+        if not needs_rates(self.model):
             return []
         each = _CALIBRATION_DRAWS // len(networks)
         return [draw_exposures(self.on_calendar(x), self.model, each, rng) for x in networks]
 
     def calibrated_by(self, exposures: Sequence[Exposures]) -> Experiment:
-        if self.model.r0 is None:
+        if not needs_rates(self.model):
             return self
-        return self.with_model(beta=_pooled_beta(self.model.r0, exposures))
+        return replace(self, model=with_rates(self.model, exposures))
 
     def at_r0_on(self, networks: Sequence[ContactNetwork], rng: np.random.Generator) -> Experiment:
-        """With one β calibrated on these networks, if the disease is given by R0."""
+        """With the rates that give its R0 and its airborne share on these networks."""
         return self.calibrated_by(self.exposures_on(networks, rng))
 
     def run(self, arena: Arena, runs: range, key: int) -> Batch:
@@ -145,7 +145,8 @@ def plan_experiment(
     term = term_of(model.calendar, clock, 0.0, 1.0)
     disease_of(network.population, model, 1.0, term)
     for measures in scenarios:
-        measures_of(network, measures, 1.0, 0.0, term)
+        measures_of(network, measures, 1.0, 0.0, term, model.calendar)
+    check_site(network, model, scenarios)
     check_horizon(model, clock.period, measures=bool(scenarios))
     if is_endemic(model) and detail.transmissions:
         raise InputError("to list SIS transmissions, give a --duration to follow each run for")
@@ -161,11 +162,6 @@ def plan_experiment(
         tuple(scenarios),
         replace(detail, timing=detail.timing or model.reinfects or model.duration is not None),
     )
-
-
-def _pooled_beta(r0: float, by_network: Sequence[Exposures]) -> float:
-    drawn = joined(by_network)
-    return beta_for(r0, drawn.doses, drawn.weights / len(by_network))
 
 
 def _exposures(workspace: Workspace, task: tuple[Experiment, int, int, bool]) -> Exposures:
@@ -184,7 +180,7 @@ def calibrated(
 ) -> Experiment:
     """The experiment with β set from R0, on the network or on its reconstructions."""
     model = experiment.model
-    if model.r0 is None:
+    if not needs_rates(model):
         return experiment
     tasks = [(experiment.lean(), runner.seed, k, reconstructed) for k in range(networks)]
     drawn = runner.map("Calibrating beta", _exposures, workspace, tasks)

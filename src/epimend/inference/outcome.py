@@ -7,11 +7,15 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..base.arrays import Floats, Ints, Mask, joined
+from ..base.arrays import Floats, Ints, joined
 from ..base.plain import BULK
 from ..base.units import DAY
 from ..epidemics.endemic import Level
+from ..epidemics.kernels import world
+from ..epidemics.kernels.cases import EVENT, NOBODY, OCCUPANT
+from ..epidemics.models import Model
 from ..epidemics.outbreaks import Outbreaks
 from ..network.population import Population
 from .course import BAND, Course, course_of
@@ -24,29 +28,53 @@ if TYPE_CHECKING:
 
 HISTOGRAM_EDGES = np.arange(26) / 25
 STATISTICS = ("p_large", "mean_large_size", "mean_size", "prevalence")
+_ROUTES = {
+    world.ATTEMPT: "contact",
+    world.AIR: "air",
+    world.SEED: "first",
+    world.IMPORT: "outside",
+    world.ADMIT: "admission",
+}
 
 
 @dataclass(frozen=True)
 class GroupRisk:
-    """The share of a group ever infected: over all outbreaks, and over the large ones."""
+    """The share of a group ever infected: over all outbreaks, and over the large ones.
+
+    With stays, ``people`` are its places, and shares are of those and its mean ``admissions``. For
+    a term, ``caught_inside`` is its mean number of such cases, and the last is those for each
+    1,000 days that one of its people is there.
+    """
 
     people: int
     attack_rate: float
     attack_rate_large: float
+    admissions: float = np.nan
+    caught_inside: float = np.nan
+    caught_per_1000_days: float = np.nan
 
 
 @dataclass(frozen=True)
 class Weekly:
-    """Mean new cases in each week of a run, and its ``days``: the last may be short."""
+    """Mean new cases in each week of a run, and its ``days``: the last may be short.
+
+    ``dates`` has each week's first day, if the term has dates.
+    """
 
     days: tuple[float, ...]
     imported: tuple[float, ...]
     caught_inside: tuple[float, ...]
+    dates: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Transmissions:
-    """Who infected whom and when. People index ``labels``, and a first case's source is -1."""
+    """Who infected whom and when. People index ``labels``, and a first case's source is -1.
+
+    A ``route`` is "contact" or "air", or with no source "first", "outside" or "admission". With
+    stays, a label is a place, whose ``occupant`` counts from 0 in each run. Those who leave count
+    as recovered then, and if still latent they have no ``infectious_seconds``.
+    """
 
     labels: tuple[str, ...]
     run: Ints
@@ -55,13 +83,15 @@ class Transmissions:
     infected_seconds: Floats
     infectious_seconds: Floats
     recovered_seconds: Floats
+    route: NDArray[np.str_] | None = None
+    occupant: Ints | None = None
 
     def to_frame(self) -> pl.DataFrame:
         """A row for each infection, with labels, and times from the start of its run."""
         import polars as pl
 
         names = pl.Series([*self.labels, None], dtype=pl.String)
-        columns = {name: value for name, value in vars(self).items() if name != "labels"}
+        columns = {name: x for name, x in vars(self).items() if name != "labels" and x is not None}
         people = {name: names.gather(columns[name]) for name in ("person", "source")}
         return pl.DataFrame(columns | people).fill_nan(None)
 
@@ -81,6 +111,10 @@ class Outcome:
     With introductions, a run is a whole term. Its mean ``cases`` are then split into ``imported``
     and ``caught_inside``, and ``weekly`` has both for each week. Nine in ten single runs have a
     size within ``size_spread``, which allows for any ranges and any fit.
+
+    With stays, ``people`` are those there at one time, ``admissions`` is the mean number of
+    newcomers, and sizes are shares of everyone who was ever there. A term then also has
+    ``caught_per_1000_patient_days``, for the groups with stays together.
     """
 
     people: int
@@ -111,10 +145,17 @@ class Outcome:
     caught_inside_se: float = np.nan
     caught_inside_interval: Interval | None = None
     size_spread: Interval | None = None
+    admissions: float = np.nan
+    admissions_se: float = np.nan
+    admissions_interval: Interval | None = None
+    caught_per_1000_patient_days: float = np.nan
+    caught_per_1000_patient_days_se: float = np.nan
+    caught_per_1000_patient_days_interval: Interval | None = None
     weekly: Weekly | None = None
     groups: Mapping[str, GroupRisk] = field(default_factory=dict)
     course: Course | None = None
     sizes: Floats = field(default_factory=lambda: np.zeros(0), metadata=BULK)
+    run_admissions: Floats | None = field(default=None, metadata=BULK)
     transmissions: Transmissions | None = field(default=None, metadata=BULK)
 
     @property
@@ -122,11 +163,18 @@ class Outcome:
         """Whether infections kept arriving from outside."""
         return bool(np.isfinite(self.imported))
 
+    @property
+    def infected(self) -> Ints:
+        """The number of people infected in each run."""
+        newcomers = 0 if self.run_admissions is None else self.run_admissions
+        return np.round(self.sizes * (self.people + newcomers)).astype(np.int64)
+
     def brief(self) -> Outcome:
         """Only its single numbers."""
-        return replace(
-            self, course=None, weekly=None, transmissions=None, sizes=np.zeros(0), groups={}
+        gone: dict[str, Any] = dict.fromkeys(
+            ("course", "weekly", "transmissions", "run_admissions")
         )
+        return replace(self, **gone, sizes=np.zeros(0), groups={})
 
     def __repr__(self) -> str:
         shown = [name for name in STATISTICS if np.isfinite(getattr(self, name))]
@@ -190,36 +238,62 @@ def run_fields(
         return fields | {"runs": sum(level.runs for level in levels), "stationary": settled}
     runs = joined(outbreaks_of(batches, scenario))
     if runs.weekly is not None:
-        means = runs.weekly.sum(axis=0) / len(runs.sizes)
-        days = np.minimum((experiment.model.duration or 0) / DAY - 7 * np.arange(means.shape[1]), 7)
-        fields["weekly"] = Weekly(*map(tuple, np.vstack([days, means]).tolist()))
+        fields["weekly"] = _weekly(runs.weekly.sum(axis=0) / len(runs.sizes), experiment.model)
     elif runs.timing and (duration := experiment.model.duration):
         fields["unfinished"] = float(np.mean(runs.timing.duration_seconds >= duration * (1 - 1e-9)))
     return fields | {
         "runs": len(runs.sizes),
         "sizes": runs.sizes,
         "size_spread": tuple(np.quantile(runs.sizes, BAND[::4], method="nearest").tolist()),
-        "groups": _group_risks(runs, large, people, simulated),
+        "run_admissions": runs.turnover.admissions if runs.turnover else None,
+        "groups": _group_risks(runs, large, people, experiment.model),
         "course": course_of(runs, -1 if experiment.model.from_outside else large, size),
         "transmissions": _transmissions(runs, people),
     }
 
 
+def _weekly(means: Floats, model: Model) -> Weekly:
+    starts = 7 * np.arange(means.shape[1])
+    days = np.minimum((model.duration or 0) / DAY - starts, 7)
+    dates = map(model.calendar.name, starts.tolist()) if model.calendar and model.term else ()
+    imported, inside = means.tolist()
+    return Weekly(tuple(days.tolist()), tuple(imported), tuple(inside), tuple(dates))
+
+
 def _group_risks(
-    runs: Outbreaks, large: float, people: Population, simulated: Mask
+    runs: Outbreaks, large: float, people: Population, model: Model
 ) -> dict[str, GroupRisk]:
     if not people.has_groups:
         return {}
-    sizes, (in_small, in_large) = people.group_sizes(simulated), runs.group_cases.sum(axis=0)
+    sizes, count = people.group_sizes(people.present), len(runs.sizes)
+    # By small and large runs, then by group.
+    infected, large_runs = runs.group_cases.sum(axis=0), np.sum(runs.sizes > large)
+    ever_there = np.array([[count - large_runs], [large_runs]]) * sizes
+    admissions = inside = np.full(len(sizes), np.nan)
+    if runs.turnover:
+        admitted = runs.turnover.group_admissions.sum(axis=0)
+        ever_there, admissions = ever_there + admitted, admitted.sum(axis=0) / count
+    if runs.group_inside is not None and model.from_outside:
+        inside = runs.group_inside.sum(axis=0) / count
     with np.errstate(divide="ignore", invalid="ignore"):
-        overall = (in_small + in_large) / (sizes * len(runs.sizes))
-        when_large = in_large / (sizes * np.sum(runs.sizes > large))
-    rows = zip(sizes.tolist(), overall.tolist(), when_large.tolist(), strict=True)
-    return {name: GroupRisk(*row) for name, row in zip(people.group_names, rows, strict=True)}
+        overall, when_large = (
+            infected.sum(axis=0) / ever_there.sum(axis=0),
+            infected[1] / ever_there[1],
+        )
+        rate = 1000 * inside / (sizes * (model.duration or 0) / DAY)
+    columns = (x.tolist() for x in (sizes, overall, when_large, admissions, inside, rate))
+    return {name: GroupRisk(*row) for name, *row in zip(people.group_names, *columns, strict=True)}
 
 
 def _transmissions(runs: Outbreaks, people: Population) -> Transmissions | None:
     if (cases := runs.infections) is None:
         return None
-    seconds = np.where(np.isfinite(cases.seconds), cases.seconds, np.nan)
-    return Transmissions(people.labels, cases.runs, *cases.people.T, *seconds.T)
+    infected, infectious, recovered = np.where(np.isfinite(cases.seconds), cases.seconds, np.nan).T
+    infectious[infectious > recovered] = np.nan
+    (person, source), event = cases.people.T, cases.origins[:, EVENT]
+    # The engines for plain SIR note no events: their cases are first cases or come by contact.
+    event = np.where((source == NOBODY) & (event == world.ATTEMPT), world.SEED, event)
+    route = np.array([_ROUTES.get(kind, "") for kind in range(max(_ROUTES) + 1)])[event]
+    occupant = cases.origins[:, OCCUPANT] if runs.turnover else None
+    times = infected, infectious, recovered
+    return Transmissions(people.labels, cases.runs, person, source, *times, route, occupant)

@@ -46,6 +46,11 @@ def _outbreak_terms(runs: Outbreaks, experiment: Experiment) -> dict[str, _Fract
     if experiment.model.from_outside:
         found["imported"] = runs.imported, every
         found["caught_inside"] = runs.cases - runs.imported, every
+    if runs.turnover:
+        found["admissions"] = runs.turnover.admissions, every
+    if runs.turnover and experiment.model.from_outside:
+        thousands = runs.turnover.places * (experiment.model.duration or 0) / DAY / 1000
+        found["caught_per_1000_patient_days"] = runs.turnover.caught_inside, thousands
     return found
 
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from datetime import date
 
 import numpy as np
 import polars as pl
 
 from ..base.plain import plain
+from ..base.units import DAY
 from ..inference.course import BAND
 from ..inference.outcome import Outcome
 from ..studies.comparison import Comparison
@@ -26,12 +28,12 @@ def sheets_of(result: Result) -> dict[str, pl.DataFrame]:
     """Tables by file stem."""
     match result:
         case Simulation():
-            return _outcomes([({}, result)]) | _lists(result, "sensitivity")
+            return _outcomes(result, [({}, result)]) | _lists(result, "sensitivity")
         case Estimate():
             sides: _Labelled = [
                 ({"network": name.lower()}, x) for name, x in outcomes_of(result).items()
             ]
-            return _outcomes(sides) | _lists(result, "steps", "sensitivity")
+            return _outcomes(result, sides) | _lists(result, "steps", "sensitivity")
         case Comparison():
             sides = [
                 ({"scenario": name, "network": side}, getattr(found, side))
@@ -39,7 +41,7 @@ def sheets_of(result: Result) -> dict[str, pl.DataFrame]:
                 for side in ("sample", "population", "sample_calibrated", "sample_with_closed_days")
                 if getattr(found, side)
             ]
-            return _outcomes(sides) | _lists(result, "differences", "sensitivity", "steps")
+            return _outcomes(result, sides) | _lists(result, "differences", "sensitivity", "steps")
         case Validation():
             return {"summary": _rows([_scalars(cell) for cell in result.cells])} | _cell_runs(
                 result
@@ -89,7 +91,22 @@ def _stacked(frames: Mapping[str, list[pl.DataFrame]]) -> dict[str, pl.DataFrame
     }
 
 
-def _outcomes(outcomes: _Labelled) -> dict[str, pl.DataFrame]:
+def _dated(frame: pl.DataFrame, term: str | None) -> pl.DataFrame:
+    """With a date for each column of seconds since the start, if the term has dates."""
+    if not term:
+        return frame
+    first = date.fromisoformat(term.partition(":")[0])
+    return frame.with_columns(
+        (pl.lit(first) + pl.duration(days=(pl.col(name) / DAY + 1e-9).cast(pl.Int64))).alias(
+            name.removesuffix("seconds") + "date"
+        )
+        for name in frame.columns
+        if name.endswith("seconds")
+    )
+
+
+def _outcomes(result: Result, outcomes: _Labelled) -> dict[str, pl.DataFrame]:
+    term = result.parameters["model"].get("term")
     frames: dict[str, list[pl.DataFrame]] = {
         "runs": [],
         "groups": [],
@@ -100,8 +117,13 @@ def _outcomes(outcomes: _Labelled) -> dict[str, pl.DataFrame]:
     for labels, outcome in outcomes:
         own, course = {}, outcome.course
         if len(outcome.sizes):
-            infected = np.round(outcome.sizes * outcome.people).astype(np.int64)
-            runs = {"run": np.arange(outcome.runs), "size": outcome.sizes, "infected": infected}
+            runs = {
+                "run": np.arange(outcome.runs),
+                "size": outcome.sizes,
+                "infected": outcome.infected,
+            }
+            if outcome.run_admissions is not None:
+                runs["admissions"] = outcome.run_admissions.astype(np.int64)
             timing = (
                 {k[4:]: x for k, x in vars(course).items() if k.startswith("run_")}
                 if course
@@ -118,11 +140,12 @@ def _outcomes(outcomes: _Labelled) -> dict[str, pl.DataFrame]:
                 for name in ("infectious", "cumulative")
                 for k, level in enumerate(BAND)
             }
-            own["curves"] = pl.DataFrame({"seconds": course.seconds, **bands})
+            own["curves"] = _dated(pl.DataFrame({"seconds": course.seconds, **bands}), term)
         if weekly := outcome.weekly:
-            own["weekly"] = pl.DataFrame(vars(weekly)).with_row_index("week", 1)
+            columns = {name.replace("dates", "date"): x for name, x in vars(weekly).items() if x}
+            own["weekly"] = pl.DataFrame(columns).with_row_index("week", 1)
         if outcome.transmissions:
-            own["transmissions"] = outcome.transmissions.to_frame()
+            own["transmissions"] = _dated(outcome.transmissions.to_frame(), term)
         for name, frame in own.items():
             frames[name].append(_labelled(labels, frame))
     return {"summary": _rows([{**labels, **_scalars(x)} for labels, x in outcomes])} | _stacked(

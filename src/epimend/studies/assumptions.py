@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..base.units import DAY, WEEK, format_duration
+from ..epidemics.measures import ReducedMixing, Tracing
 from ..epidemics.models import Model
 from ..epidemics.presets import PRESETS
 from ..inference.analysis import Budget
@@ -47,6 +48,56 @@ def _calendar_assumptions(experiment: Experiment) -> dict[str, str]:
     }
 
 
+def _air_assumption(experiment: Experiment) -> str:
+    model = experiment.model
+    if model.airborne:
+        amount = " to ".join(f"{100 * x:.3g}%" for x in model.airborne_range or [model.airborne])
+        on_top = ", on top of what beta gives" * (model.r0 is None)
+        return (
+            f"{amount} of R0{on_top}, passes through the air between group mates while both are on "
+            "site, wherever they sit. Tracing cannot see it. A sample cannot reveal that share"
+        )
+    if model.airborne is not None:
+        return "none, as stated: the infection passes by close contact alone"
+    text = (
+        "taken to be none, so the infection passes by close contact alone. A sample cannot reveal "
+        "how much passes through the air of a shared room; see --airborne"
+    )
+    used = {type(measure) for measures in experiment.scenarios for measure in measures}
+    names = [
+        x for kind, x in ((Tracing, "tracing"), (ReducedMixing, "reduced mixing")) if kind in used
+    ]
+    if names:
+        text += (
+            f". The results for {' and '.join(names)} depend on this: the more that passes "
+            "through the air, the less of it they reach, and the best option can change"
+        )
+    return text
+
+
+def _stay_assumptions(model: Model) -> dict[str, str]:
+    stays = ", ".join(f"{group} {length}" for group, length in model.stay.items())
+    until = "the run" if model.duration else "the outbreak"
+    lines = {
+        "Stays": f"{stays}. Then a newcomer takes over the place and its contacts at once. Illness "
+        "does not lengthen a stay, and cases count as caught inside even if they show after "
+        f"leaving. Shares are of everyone who was there during {until}"
+    }
+    if model.admitted_infected is not None:
+        lines["Admitted infected"] = (
+            f"{100 * model.admitted_infected:.3g}% of newcomers, each at a random point of their "
+            "infection, which may still be latent. They count as imported"
+        )
+    return lines
+
+
+def _site_assumptions(experiment: Experiment) -> dict[str, str]:
+    model = experiment.model
+    # SI has no R0 to take a share of.
+    air = {"Shared air": _air_assumption(experiment)} if model.infectious_period else {}
+    return air | (_stay_assumptions(model) if model.stay else {})
+
+
 def disease_assumptions(experiment: Experiment) -> dict[str, str]:
     model = experiment.model
     if model.first_ids:
@@ -75,7 +126,7 @@ def disease_assumptions(experiment: Experiment) -> dict[str, str]:
             "the disease was fitted to cases; figures are for the fit's medians, and intervals "
             "include its doubt"
         )
-    return lines
+    return lines | _site_assumptions(experiment)
 
 
 def doubt_assumptions(doubt: Doubt) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ...base.draws import below
 
 WHO, BY = range(2)
 INFECTED, ONSET, RECOVERED = range(3)
+EVENT, OCCUPANT = range(2)
 START, IMPORTED, LOST, LOST_OPEN, TESTS, FOUND_AFTER, FOUND_CASES, TALLIES = range(8)
 NOBODY = -1
 CURVE_POINTS = 256
@@ -24,8 +25,10 @@ class Log(NamedTuple):
 
     ``people`` holds WHO and BY; ``times`` holds INFECTED, ONSET and RECOVERED. ``tallies`` has
     each run's START, the cases IMPORTED, the person-steps LOST to measures (and LOST_OPEN on open
-    days), its TESTS, and the time and the number of cases when one was first found, or 0. The
-    general engine also notes when each case's ``symptoms`` start, which is never for a silent one.
+    days), its TESTS, and the time and the number of cases when one was first found, or 0. Any
+    further tallies are the admissions to each group with stays. The general engine also notes when
+    each case's ``symptoms`` start, which is never for a silent one, and its ``origins``: the kind
+    of EVENT that infected it, and which OCCUPANT of its place it is.
     """
 
     offsets: Ints
@@ -33,6 +36,7 @@ class Log(NamedTuple):
     times: Floats
     tallies: Floats
     symptoms: Floats
+    origins: Ints
 
 
 def new_log(runs: int, capacity: int) -> Log:
@@ -42,12 +46,13 @@ def new_log(runs: int, capacity: int) -> Log:
         np.empty((capacity, 3)),
         np.zeros((runs, TALLIES)),
         np.full(capacity, np.nan),
+        np.zeros((capacity, 2), np.int32),
     )
 
 
 @inline
 def record(
-    log: Log, case: int, who: int, by: int, infected: float, onset: float, recovered: float
+    log: Log, case: Any, who: int, by: int, infected: float, onset: float, recovered: float
 ) -> None:
     row = np.uint64(case)
     log.people[row, WHO], log.people[row, BY] = who, by
@@ -66,29 +71,41 @@ def draw_first_case(candidates: Ints, infected_at: Floats, state: Ints) -> int:
 
 @kernel
 def tally(
-    log: Log, runs: int, group: Ints, large: int, seen: Ints | None, sizes: Ints, by_group: Ints
+    log: Log, runs: int, group: Ints, large: Ints, seen: Ints | None, sizes: Ints, by_group: Ints
 ) -> None:
     """Count the people ever infected: in each run, and by group in small and in large runs.
 
-    Without ``seen``, nobody is infected twice.
+    A run is large with more than its entry of ``large``. Without ``seen``, nobody is infected
+    twice. It marks each place's latest occupant, with one sign in each pass over a run's cases.
     """
     for run in range(runs):
         cases = range(np.uint64(log.offsets[run]), np.uint64(log.offsets[run + 1]))
         sizes[run] = len(cases)
         if seen is not None:
             for case in cases:
-                person = np.uint32(log.people[case, WHO])
-                sizes[run] -= seen[person]
-                seen[person] = 1
-        counts = by_group[int(sizes[run] > large)]
+                person, mark = np.uint32(log.people[case, WHO]), log.origins[case, OCCUPANT] + 1
+                sizes[run] -= seen[person] == mark
+                seen[person] = mark
+        counts = by_group[int(sizes[run] > large[run])]
         if seen is None and len(counts) == 1:
             counts[0] += sizes[run]
             continue
         for case in cases:
             person, new = np.uint32(log.people[case, WHO]), 1
             if seen is not None:
-                new, seen[person] = seen[person], 0
+                mark = -log.origins[case, OCCUPANT] - 1
+                new, seen[person] = int(seen[person] != mark), mark
             counts[np.uint32(group[person])] += new
+
+
+@kernel
+def tally_inside(log: Log, group: Ints, chosen: Ints, by_run: Ints, by_group: Ints) -> None:
+    """Count the cases caught inside: in each run among the ``chosen`` groups, and by group."""
+    for run in range(len(by_run)):
+        for case in range(np.uint64(log.offsets[run]), np.uint64(log.offsets[run + 1])):
+            own, inside = group[np.uint32(log.people[case, WHO])], log.people[case, BY] != NOBODY
+            by_group[np.uint32(own)] += inside
+            by_run[run] += inside * chosen[np.uint32(own)]
 
 
 @inline

@@ -11,6 +11,7 @@ from ...base.accelerate import inline, subroutine
 from ...base.draws import exponential, substream
 from .absences import send_home
 from .cases import TESTS
+from .stays import own_key, stay_at
 from .world import (
     CLOSURE,
     DETECT,
@@ -18,6 +19,7 @@ from .world import (
     FALSE_RESULT,
     ISOLATE,
     ISOLATION,
+    KINDS,
     RESULT,
     SWAB,
     TESTING,
@@ -65,12 +67,17 @@ def _round_time(measures: Measures, run: Run, k: int, number: float) -> float:
 
 
 @inline
-def takes_part(measures: Measures, run: Run, kind: int, k: int, person: int) -> bool:
-    """Whether someone is in the share that a rule covers, for the whole run."""
-    purpose = kind + 8 * (k - measures.first[kind])
+def purpose_of(measures: Measures, kind: int, k: int) -> int:
+    """Names a rule's luck, whatever rules of other kinds its scenario has."""
+    return int(kind + KINDS * (k - measures.first[kind]))
+
+
+@inline
+def takes_part(measures: Measures, run: Run, kind: int, k: int, person: int, occupant: int) -> bool:
+    """Whether someone is in the share that a rule covers, for as long as they are there."""
+    key, purpose = own_key(run.key, occupant), purpose_of(measures, kind, k)
     return bool(
-        measures.unit[k, person] >= 0
-        and luck(run.key, purpose, person) < measures.rules[k]["share"]
+        measures.unit[k, person] >= 0 and luck(key, purpose, person) < measures.rules[k]["share"]
     )
 
 
@@ -92,7 +99,8 @@ def plan_swab(
     world.aside[0] = substream(
         np.uint64(case["key"]) ^ np.float64(since).view(np.uint64), k - measures.first[TESTING]
     )
-    for low, high in ((case["onset"], case["symptoms"]), (case["symptoms"], case["recovered"])):
+    symptoms = min(case["symptoms"], case["recovered"])
+    for low, high in ((case["onset"], symptoms), (case["symptoms"], case["recovered"])):
         low = max(low, since)
         chance = sensitivity(rule, case, low)
         if low < high and chance > 0:
@@ -113,7 +121,7 @@ def plan_discovery(measures: Measures, world: World, run: Run, number: int) -> N
     for kind in (ISOLATION, CLOSURE):
         for k in range(measures.first[kind], measures.first[kind + 1]):
             rule = measures.rules[k]
-            time = case["symptoms"] + rule["delay"]
+            time = max(case["symptoms"] + rule["delay"], case["onset"])
             if case["silent"] or measures.unit[k, person] < 0 or not in_force(rule, run, time):
                 continue
             if time < run.end and luck(case["key"], kind, k - measures.first[kind]) < rule["share"]:
@@ -125,7 +133,7 @@ def plan_discovery(measures: Measures, world: World, run: Run, number: int) -> N
                     schedule(world, time, ISOLATE, number, k)
                     case["until"] = min(case["until"], time)
     for k in range(measures.first[TESTING], measures.first[TESTING + 1]):
-        if takes_part(measures, run, TESTING, k, person):
+        if takes_part(measures, run, TESTING, k, person, case["occupant"]):
             time = plan_swab(measures, world, run, k, number, case["onset"])
             if measures.certain:
                 case["until"] = min(case["until"], time + measures.rules[k]["delay"])
@@ -148,12 +156,12 @@ def swab(measures: Measures, world: World, run: Run, k: int, number: int, now: f
 def isolate(
     measures: Measures, world: World, run: Run, person: int, now: float, until: float
 ) -> None:
-    """Send one person home, where they skip their regular tests."""
-    row = world.person[person]
-    since = max(now, row["isolated_until"])
+    """Send one person home, where they skip their regular tests. It ends if they leave."""
+    row, stay = world.person[person], stay_at(world.stays, person, now)
+    since, until = max(now, row["isolated_until"]), min(until, stay.leaves)
     if since < until:
         for k in range(measures.first[TESTING], measures.first[TESTING + 1]):
-            if takes_part(measures, run, TESTING, k, person):
+            if takes_part(measures, run, TESTING, k, person, stay.occupant):
                 # The test that sent them home at once was still taken.
                 after = since + 1e-6 * measures.rules[k]["cycle"] * (since == now)
                 skipped = rounds_before(measures, run, k, until) - rounds_before(
@@ -188,16 +196,29 @@ def false_alarm(
     row, ill = world.person[person], False
     if row["episodes"]:
         ill = world.cases[row["case"]]["onset"] <= now < world.cases[row["case"]]["recovered"]
-    if not ill and row["isolated_until"] <= now and takes_part(measures, run, TESTING, k, person):
+    tested = takes_part(
+        measures, run, TESTING, k, person, stay_at(world.stays, person, now).occupant
+    )
+    if tested and not ill and row["isolated_until"] <= now:
         schedule(world, now + measures.rules[k]["delay"], FALSE_RESULT, person, k)
     plan_false_alarm(measures, world, run, k)
 
 
 @subroutine
 def count_tests(measures: Measures, world: World, run: Run, until: float) -> None:
+    """Every round for every member, less those of the people who do not take part."""
     for k in range(measures.first[TESTING], measures.first[TESTING + 1]):
         rounds = rounds_before(measures, run, k, until) - rounds_before(measures, run, k, run.start)
-        tested = measures.units[k, -1]
-        for place in range(tested if measures.rules[k]["share"] < 1 else 0):
-            tested -= not takes_part(measures, run, TESTING, k, measures.members[k, place])
-        world.tallies[TESTS] += rounds * tested
+        tests = rounds * measures.units[k, -1]
+        for place in range(measures.units[k, -1] if measures.rules[k]["share"] < 1 else 0):
+            person, since = measures.members[k, place], run.start
+            while since < until:
+                stay = stay_at(world.stays, person, since)
+                declines = not takes_part(measures, run, TESTING, k, person, stay.occupant)
+                if stay.leaves == math.inf:
+                    tests -= rounds * declines
+                elif declines:
+                    tests -= rounds_before(measures, run, k, min(stay.leaves, until))
+                    tests += rounds_before(measures, run, k, since)
+                since = stay.leaves
+        world.tallies[TESTS] += tests

@@ -14,17 +14,22 @@ import numpy as np
 from ...base.accelerate import inline, kernel
 from ...base.arrays import Ints
 from ...base.draws import exponential, substream, uniform
+from .admissions import close_stays, open_stays, screen_case
+from .airborne import plan_air, start_air
 from .attempts import lap_of_attempt
-from .cases import IMPORTED, NOBODY, START, Log, draw_first_case, record
+from .cases import EVENT, IMPORTED, NOBODY, OCCUPANT, START, Log, draw_first_case, record
 from .finding import plan_discovery
 from .pieces import Pieces, partner_of, step_of
 from .polling import stopped
 from .protection import vaccine_factors
 from .responses import close_measures, open_measures, respond
-from .spreading import draw_attempts, draw_course, immune_before, offer
+from .spreading import can_fall_ill_again, draw_attempts, draw_course, immune_before, offer
+from .stays import stay_at
 from .term import after_outside_wait, start_of_run
 from .world import (
     ABSENCES,
+    ADMIT,
+    AIR,
     ATTEMPT,
     DETAIL_BITS,
     FALSE_ALARM,
@@ -74,7 +79,19 @@ def _on_contact(
     free = _free_from(measures, world, source, person)
     if event.time < free:
         return _Effect(NOBODY, source, free)
-    return _Effect(person, source, event.time if disease.reinfects else _NEVER)
+    return _Effect(
+        person, source, event.time if can_fall_ill_again(disease, world, person) else _NEVER
+    )
+
+
+@inline
+def _on_air(
+    disease: Disease, measures: Measures | None, world: World, run: Run, event: Event
+) -> _Effect:
+    source, mate = world.cases[np.uint64(event.subject)]["person"], event.detail
+    plan_air(world.rooms, disease, measures, world, run, event.subject, event.time)
+    infects = event.time >= _free_from(measures, world, source, mate)
+    return _Effect(mate if infects else NOBODY, source, _NEVER)
 
 
 @inline
@@ -101,7 +118,9 @@ def _on_import(
     _plan_import(disease, world, run, now)
     if measures is not None:
         chance = vaccine_factors(measures, world, run, person, now)[0]
-    immune = now < world.person[person]["immune_until"] or immune_before(disease, run, person)
+    occupant = stay_at(world.stays, person, now).occupant
+    immune = now < world.person[person]["immune_until"]
+    immune = immune or immune_before(disease, run, person, occupant)
     if immune or event.detail >= chance * 2**DETAIL_BITS:
         return _Effect(NOBODY, NOBODY, _NEVER)
     world.tallies[IMPORTED] += 1
@@ -111,6 +130,13 @@ def _on_import(
 @inline
 def _on_seed(event: Event) -> _Effect:
     """A first case is infected whatever protects it."""
+    return _Effect(event.subject, NOBODY, _NEVER)
+
+
+@inline
+def _on_admission(world: World, event: Event) -> _Effect:
+    """So is a newcomer who arrives infected."""
+    world.tallies[IMPORTED] += 1
     return _Effect(event.subject, NOBODY, _NEVER)
 
 
@@ -126,6 +152,16 @@ def _on_measure(
 
 
 @inline
+def _log_case(world: World, log: Log, number: int, event: Event, source: int) -> None:
+    """Symptoms that start after a case has left are not seen, and earlier ones on its arrival."""
+    case, row = world.cases[np.uint64(number)], np.uint64(world.counts[FIRST_CASE] + number)
+    record(log, row, case["person"], source, event.time, case["onset"], case["recovered"])
+    unseen = case["silent"] or case["symptoms"] > case["recovered"]
+    log.symptoms[row] = math.inf if unseen else max(case["symptoms"], event.time)
+    log.origins[row, EVENT], log.origins[row, OCCUPANT] = event.kind, case["occupant"]
+
+
+@inline
 def _infect(
     people: Pieces,
     disease: Disease,
@@ -138,14 +174,17 @@ def _infect(
 ) -> int:
     """Start a new case, and return its number."""
     number, person, now = world.counts[NEXT_CASE], effect.infected, event.time
-    draw_course(people, disease, measures, world, run, number, person, now)
-    case, row = world.cases[np.uint64(number)], world.counts[FIRST_CASE] + number
+    draw_course(people, disease, measures, world, run, number, person, now, event.kind == ADMIT)
+    _log_case(world, log, number, event, effect.source)
     world.counts[NEXT_CASE] = number + 1
-    record(log, row, person, effect.source, now, case["onset"], case["recovered"])
-    log.symptoms[row] = math.inf if case["silent"] else case["symptoms"]
-    world.deadline[np.uint64(person)] = math.inf if disease.reinfects else -1.0
+    again = can_fall_ill_again(disease, world, person)
+    world.deadline[np.uint64(person)] = math.inf if again else -1.0
     if measures is not None and len(measures.rules):
         plan_discovery(measures, world, run, number)
+        if event.kind == ADMIT:
+            screen_case(world.stays, measures, world, run, number, now)
+    start_air(world.rooms, world, number)
+    plan_air(world.rooms, disease, measures, world, run, number, now)
     return int(number)
 
 
@@ -193,10 +232,14 @@ def _one_run(
         event, effect = next_event(world), _Effect(NOBODY, NOBODY, _NEVER)
         if event.kind == ATTEMPT:
             effect = _on_contact(people, disease, measures, world, event)
+        elif event.kind == AIR:
+            effect = _on_air(disease, measures, world, run, event)
         elif event.kind == IMPORT:
             effect = _on_import(disease, measures, world, run, event)
         elif event.kind == SEED:
             effect = _on_seed(event)
+        elif event.kind == ADMIT:
+            effect = _on_admission(world, event)
         elif event.kind >= ISOLATE:
             _on_measure(people, measures, world, run, event, last)
 
@@ -257,12 +300,16 @@ def run_general(
         world.tallies[START] = start
         _seed(candidates, first_cases, world, run)
         _plan_import(disease, world, run, start)
+        open_stays(world.stays, measures, world, run)
         if measures is not None:
             open_measures(measures, world, run)
         last = _one_run(people, disease, measures, world, run, log, flag)
         if last < 0:
             return number
+        until = run.end if run.end < math.inf else last
         if measures is not None:
-            close_measures(measures, world, run, run.end if run.end < math.inf else last)
+            close_measures(measures, world, run, until)
+        if not close_stays(world.stays, world, until):
+            return number
         _hand_over(world, log, number)
     return len(log.tallies)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from ...base.accelerate import inline
+from ...base.accelerate import inline, subroutine
 from ...base.arrays import Floats, Ints
 from ...base.draws import exponential, normal, uniform
-from ..distributions import EXPONENTIAL, FIXED, GAMMA, LOGNORMAL
+from ..distributions import EXPONENTIAL, FIXED, GAMMA, LOGNORMAL, WEIBULL
 
 
 @inline
@@ -39,3 +39,17 @@ def stage_length(stages: Floats, stage: int, state: Ints) -> float:
     if kind == LOGNORMAL:
         return scale * math.exp(shape * normal(state))
     return scale * exponential(state) ** (1 / shape)
+
+
+@subroutine
+def ongoing_length(stages: Floats, stage: int, state: Ints) -> float:
+    """As ``distributions.draw_ongoing``: the whole length of a stage that is under way."""
+    kind, scale, shape = stages[stage, 0], stages[stage, 1], stages[stage, 2]
+    if kind == FIXED:
+        return float(scale)
+    if kind == EXPONENTIAL:
+        return float(scale * (exponential(state) + exponential(state)))
+    if kind == LOGNORMAL:
+        return float(scale * math.exp(shape * (shape + normal(state))))
+    drawn = gamma(1 + 1 / shape if kind == WEIBULL else shape + 1, state)
+    return float(scale * (drawn ** (1 / shape) if kind == WEIBULL else drawn))

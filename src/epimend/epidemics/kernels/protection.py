@@ -1,4 +1,4 @@
-"""Measures that are settled in advance: vaccines, less mixing, and rotas."""
+"""Measures that are settled in advance: vaccines, less mixing, masks, ventilation and rotas."""
 
 from __future__ import annotations
 
@@ -8,12 +8,27 @@ from ...base.accelerate import inline, subroutine
 from ...base.draws import below, substream, uniform
 from .absences import off_by_rota
 from .finding import takes_part
-from .world import MIXING, ROTA, VACCINATION, Measures, Run, World, in_force, next_switch
+from .stays import stay_at
+from .world import (
+    MASKS,
+    MIXING,
+    ROTA,
+    VACCINATION,
+    VENTILATION,
+    Measures,
+    Run,
+    World,
+    in_force,
+    next_switch,
+)
 
 
 @subroutine
 def deal_lots(measures: Measures, world: World, run: Run) -> None:
-    """Choose this run's vaccinated, and give each group's members their turns in equal numbers."""
+    """Choose this run's vaccinated, and give each group's members their turns in equal numbers.
+
+    The doses are for those there at the start. A turn in a rota stays with the place.
+    """
     state = world.aside
     for k in range(measures.first[VACCINATION], measures.first[VACCINATION + 1]):
         state[0], doses, size = (
@@ -36,7 +51,9 @@ def deal_lots(measures: Measures, world: World, run: Run) -> None:
                 world.order[other] = measures.members[k, measures.units[k, unit] + place]
             for place in range(size):
                 person, world.lot[k, world.order[place]] = world.order[place], 0
-                if takes_part(measures, run, ROTA, k, person):
+                if takes_part(
+                    measures, run, ROTA, k, person, stay_at(world.stays, person, run.start).occupant
+                ):
                     turn = (turn + 1) % (rule["high"] - rule["low"])
                     world.lot[k, person] = int(measures.lists[rule["low"] + turn])
 
@@ -48,8 +65,11 @@ def vaccine_factors(
     """On someone's susceptibility, and on their infectiousness and symptoms if infected then."""
     susceptibility = infectiousness = symptoms = 1.0
     for k in range(measures.first[VACCINATION], measures.first[VACCINATION + 1]):
-        rule = measures.rules[k]
-        if world.lot[k, person] and in_force(rule, run, time):
+        rule, dosed = measures.rules[k], world.lot[k, person] > 0
+        occupant = stay_at(world.stays, person, time).occupant
+        if occupant:
+            dosed = takes_part(measures, run, VACCINATION, k, person, occupant)
+        if dosed and in_force(rule, run, time):
             susceptibility *= rule["susceptibility"]
             infectiousness, symptoms = (
                 infectiousness * rule["infectiousness"],
@@ -59,12 +79,40 @@ def vaccine_factors(
 
 
 @inline
+def _through_masks(
+    measures: Measures, world: World, run: Run, source: int, target: int, time: float
+) -> float:
+    chance = 1.0
+    for k in range(measures.first[MASKS], measures.first[MASKS + 1]):
+        rule = measures.rules[k]
+        if in_force(rule, run, time):
+            for person, left in (
+                (source, rule["infectiousness"]),
+                (target, rule["susceptibility"]),
+            ):
+                occupant = stay_at(world.stays, person, time).occupant
+                chance *= left if takes_part(measures, run, MASKS, k, person, occupant) else 1.0
+    return chance
+
+
+@inline
+def through_ventilation(measures: Measures, run: Run, person: int, time: float) -> float:
+    """The share of attempts through the air of someone's room that ventilation leaves."""
+    chance = 1.0
+    for k in range(measures.first[VENTILATION], measures.first[VENTILATION + 1]):
+        if measures.unit[k, person] >= 0 and in_force(measures.rules[k], run, time):
+            chance *= measures.rules[k]["share"]
+    return chance
+
+
+@inline
 def let_through(
     measures: Measures, world: World, run: Run, source: int, target: int, time: float
 ) -> tuple[float, float]:
-    """The share of attempts that these measures let through, and when that may next change."""
+    """The share of attempts that measures on both routes let through, and when that may change."""
     chance, change = vaccine_factors(measures, world, run, target, time)[0], math.inf
-    for k in range(measures.first[VACCINATION], measures.first[MIXING + 1]):
+    chance *= _through_masks(measures, world, run, source, target, time)
+    for k in range(measures.first[VACCINATION], measures.first[MASKS + 1]):
         change = min(change, next_switch(measures.rules[k], run, time))
     for k in range(measures.first[MIXING], measures.first[MIXING + 1]):
         apart = measures.group[source] != measures.group[target]

@@ -10,6 +10,7 @@ from .attempts import cover_of, locate
 from .cases import TESTS
 from .finding import isolate, sensitivity, takes_part
 from .pieces import Pieces, partner_of, step_of
+from .stays import stay_at, stay_before
 from .world import (
     CLOSURE,
     FALSE_RESULT,
@@ -72,8 +73,9 @@ def swab_group(measures: Measures, world: World, run: Run, k: int, unit: int, no
     rule, key = measures.rules[k], run.key ^ np.float64(now).view(np.uint64)
     for place in range(measures.units[k, unit], measures.units[k, unit + 1]):
         person = measures.members[k, place]
-        row = world.person[person]
-        if row["isolated_until"] > now or not takes_part(measures, run, GROUP_TESTING, k, person):
+        row, occupant = world.person[person], stay_at(world.stays, person, now).occupant
+        willing = takes_part(measures, run, GROUP_TESTING, k, person, occupant)
+        if row["isolated_until"] > now or not willing:
             continue
         world.tallies[TESTS] += 1
         case = world.cases[row["case"] if row["episodes"] else 0]
@@ -102,10 +104,14 @@ def _time_together(
 def trace_contacts(
     people: Pieces, measures: Measures, world: World, run: Run, k: int, person: int, now: float
 ) -> None:
-    """Quarantine those who spent long enough with someone before they were found."""
+    """Quarantine those who spent long enough with someone before they were found.
+
+    Contact counts only if it was that person's own, and was with someone who is still there.
+    """
     rule, begin, end = measures.rules[k], people.offsets[person], people.offsets[person + 1]
     until = now - rule["delay"]
-    since, met = until - rule["cycle"], 0
+    came = stay_before(world.stays, person, now, rule["delay"]).came
+    since, met = max(until - rule["cycle"], came), 0
     # The recording also repeats before a run starts, if it repeats at all.
     earlier = (
         np.ceil(-since / people.period) * people.period if since < 0 < 1 / people.period else 0.0
@@ -125,7 +131,7 @@ def trace_contacts(
             run,
             person,
             partner,
-            max(step + opens, since),
+            max(step + opens, since, stay_at(world.stays, partner, now).came),
             min(step + closes, until),
         )
         if time > 0 and world.person[partner]["traced"] == 0:

@@ -9,6 +9,7 @@ from .finding import count_tests, false_alarm, isolate, plan_false_alarm, swab
 from .pieces import Pieces
 from .protection import deal_lots
 from .reacting import react, swab_group, trace_contacts
+from .stays import stay_at, stay_before
 from .world import (
     ABSENCES,
     DETECT,
@@ -32,6 +33,8 @@ from .world import (
 def _on_case_found(measures: Measures, world: World, run: Run, event: Event) -> None:
     """By its symptoms or by a test. It goes home, unless it was only a closure that noticed it."""
     case, now = world.cases[event.subject], event.time
+    if stay_at(world.stays, case["person"], now).occupant != case["occupant"]:
+        return
     if event.kind != DETECT:
         length = measures.rules[event.detail]["length"]
         until = case["recovered"] if length == UNTIL_RECOVERY else now + length
@@ -47,13 +50,14 @@ def _on_case_found(measures: Measures, world: World, run: Run, event: Event) -> 
 @inline
 def _on_false_result(measures: Measures, world: World, run: Run, event: Event) -> None:
     rule, person, now = measures.rules[event.detail], event.subject, event.time
-    isolate(measures, world, run, person, now, now + rule["length"])
-    react(measures, world, run, person, now)
+    if now < stay_before(world.stays, person, now, rule["delay"]).leaves:
+        isolate(measures, world, run, person, now, now + rule["length"])
+        react(measures, world, run, person, now)
 
 
 @subroutine
 def respond(people: Pieces, measures: Measures, world: World, run: Run, event: Event) -> None:
-    """To any event of a measure."""
+    """To any event of a measure. Someone who has left is no longer found."""
     now, kind, subject, k = event
     if kind == SWAB:
         swab(measures, world, run, k, subject, now)

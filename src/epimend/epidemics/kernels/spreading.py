@@ -12,11 +12,13 @@ from typing import Any
 import numpy as np
 
 from ...base.accelerate import inline
+from ...base.arrays import Ints
 from ...base.draws import exponential, fill_exponentials, substream, uniform
 from .attempts import BATCH, FAR, cover_of, locate, wrapped
-from .natural_history import gamma, stage_length
+from .natural_history import gamma, ongoing_length, stage_length
 from .pieces import Pieces, partner_of, step_of
 from .protection import let_through, vaccine_factors
+from .stays import Stays, changes_hands, own_key, stay_at
 from .term import closed_at
 from .world import (
     ATTEMPT,
@@ -38,8 +40,30 @@ _SLACK = 1000.0
 
 
 @inline
-def immune_before(disease: Disease, run: Run, person: Any) -> bool:
-    return bool(disease.immune[person] > 0 and luck(run.key, 1, person) < disease.immune[person])
+def immune_before(disease: Disease, run: Run, person: Any, occupant: int) -> bool:
+    share = disease.immune[person]
+    return bool(share > 0 and luck(own_key(run.key, occupant), 1, person) < share)
+
+
+@inline
+def _arrive_midway(
+    stays: Stays | None, disease: Disease, case: Any, state: Ints, now: float
+) -> None:
+    """Move a new course to a random point of itself, as for someone picked from the infected."""
+    if stays is None:
+        return
+    early, late = case["symptoms"] - case["onset"], case["recovered"] - case["symptoms"]
+    stage, chance = LATENT, uniform(state)
+    while chance >= stays.stage_shares[stage]:
+        stage += 1
+    length, passed = ongoing_length(disease.stages, stage, state), uniform(state)
+    ends = now + (1 - passed) * length
+    if stage == LATENT:
+        case["onset"], case["symptoms"], case["recovered"] = ends, ends + early, ends + early + late
+    elif stage == PRESYMPTOMATIC:
+        case["onset"], case["symptoms"], case["recovered"] = now, ends, ends + late
+    else:
+        case["onset"], case["symptoms"], case["recovered"] = now, now - passed * length, ends
 
 
 @inline
@@ -52,37 +76,75 @@ def draw_course(
     number: int,
     person: int,
     now: float,
+    admitted: bool,
 ) -> None:
     """Each infection of each person has its own random stream, whatever the scenario."""
     row, case, state = world.person[np.uint64(person)], world.cases[np.uint64(number)], world.state
-    state[0] = substream(run.key, person + (row["episodes"] << 32))
+    stay = stay_at(world.stays, person, now)
+    if stay.occupant and row["episodes"] and world.cases[row["case"]]["occupant"] != stay.occupant:
+        row["episodes"] = 0
+    state[0] = substream(own_key(run.key, stay.occupant), person + (row["episodes"] << 32))
     case["key"], case["person"], case["found"] = state[0], person, 0
-    case["onset"] = onset = now + stage_length(disease.stages, LATENT, state)
+    case["onset"], case["occupant"] = (
+        now + stage_length(disease.stages, LATENT, state),
+        stay.occupant,
+    )
     # Found now, so that the processor can wait for memory while it draws the rest. Starting an
     # attempt too early changes nothing, since the process has no memory.
-    case["piece"], case["lap"] = locate(people, person, onset, min(1 / disease.beta, _SLACK))
-    case["symptoms"] = onset + stage_length(disease.stages, PRESYMPTOMATIC, state)
+    earliest = now if admitted else case["onset"]
+    case["piece"], case["lap"] = locate(people, person, earliest, min(1 / disease.beta, _SLACK))
+    case["symptoms"] = case["onset"] + stage_length(disease.stages, PRESYMPTOMATIC, state)
     case["recovered"] = case["symptoms"] + stage_length(disease.stages, INFECTIOUS, state)
-    row["immune_until"] = case["recovered"] + stage_length(disease.stages, IMMUNE, state)
+    if admitted:
+        _arrive_midway(world.stays, disease, case, state, now)
+    immune_until = case["recovered"] + stage_length(disease.stages, IMMUNE, state)
+    row["immune_until"] = min(immune_until, stay.leaves)
     row["episodes"], row["case"] = row["episodes"] + 1, number
+    case["recovered"] = min(case["recovered"], stay.leaves)
     case["until"] = min(case["recovered"], run.end)
 
-    rate, shows = disease.beta * disease.infectiousness[person], 1 - disease.asymptomatic[person]
+    strength, shows = disease.infectiousness[person], 1 - disease.asymptomatic[person]
     if measures is not None:
         _, infectiousness, symptoms = vaccine_factors(measures, world, run, person, now)
-        rate, shows = rate * infectiousness, shows * symptoms
+        strength, shows = strength * infectiousness, shows * symptoms
     case["silent"] = uniform(state) >= shows
     if disease.dispersion > 0:
-        rate *= gamma(disease.dispersion, state) / disease.dispersion
+        strength *= gamma(disease.dispersion, state) / disease.dispersion
     late = disease.asymptomatic_infectiousness if case["silent"] else 1.0
-    early = disease.early_infectiousness if case["symptoms"] > onset else late
+    early = disease.early_infectiousness if case["symptoms"] > case["onset"] else late
     most = max(early, late, 1e-300)
-    case["early"], case["late"], case["mean_gap"] = (
-        early / most,
-        late / most,
-        min(1 / (rate * most), 1e100),
-    )
+    case["early"], case["late"], case["strength"] = early / most, late / most, strength * most
+    case["mean_gap"] = min(1 / (disease.beta * case["strength"]), 1e100)
     case["state"] = state[0]
+
+
+@inline
+def chance_of(
+    disease: Disease,
+    measures: Measures | None,
+    world: World,
+    run: Run,
+    case: Any,
+    target: int,
+    time: float,
+) -> tuple[float, float]:
+    """That an attempt gets past all that is known in advance, and when that may next change."""
+    stay, early = stay_at(world.stays, target, time), time < case["symptoms"]
+    closed, reopens = closed_at(disease.term, run.start, time)
+    blocked = closed or immune_before(disease, run, target, stay.occupant)
+    chance = 0.0 if blocked else disease.susceptibility[target]
+    chance *= case["early"] if early else case["late"]
+    change = min(case["symptoms"] if early else math.inf, reopens, stay.leaves)
+    if measures is not None:
+        passed, switch = let_through(measures, world, run, case["person"], target, time)
+        chance, change = chance * passed, min(change, switch)
+    return chance, change
+
+
+@inline
+def can_fall_ill_again(disease: Disease, world: World, person: int) -> bool:
+    """They, or someone else in their place."""
+    return bool(disease.reinfects or changes_hands(world.stays, person))
 
 
 @inline
@@ -114,26 +176,16 @@ def offer(
         state[0] = substream(
             np.uint64(case["key"]) ^ np.float64(abs(time)).view(np.uint64), int(np.int64(piece))
         )
-        own = 0.0 if immune_before(disease, run, partner) else disease.susceptibility[partner]
         while max(time, free) < closes:
             if time >= free:
-                early = time < case["symptoms"]
-                chance = own * (case["early"] if early else case["late"])
-                change = case["symptoms"] if early else math.inf
-                closed, reopens = closed_at(disease.term, run.start, time)
-                chance, change = chance * (not closed), min(change, reopens)
-                if measures is not None:
-                    passed, switch = let_through(
-                        measures, world, run, case["person"], partner, time
-                    )
-                    chance, change = chance * passed, min(change, switch)
+                chance, change = chance_of(disease, measures, world, run, case, partner, time)
                 if uniform(state) < chance:
                     break
                 free = time if chance > 0 else change
             time = free + exponential(state) * case["mean_gap"]
     if free <= time < closes:
         schedule(world, time, ATTEMPT, number, np.int64(piece) - people.offsets[case["person"]])
-        certain = not disease.reinfects
+        certain = not can_fall_ill_again(disease, world, partner)
         if measures is not None:
             certain &= measures.certain
         if certain:

@@ -13,20 +13,25 @@ from ...base.arrays import Floats, Ints
 from ...base.draws import substream
 from .attempts import Noted, new_noted
 from .queue import Queue, new_queue, pop, push, room
+from .rooms import Rooms
+from .stays import Stays
 from .term import Term
 
 Records = NDArray[Any]
 
 LATENT, PRESYMPTOMATIC, INFECTIOUS, IMMUNE = range(4)
 # The kinds of rule, in the order in which they are stored.
-VACCINATION, MIXING, ROTA, ISOLATION, TESTING, CLOSURE, TRACING, GROUP_TESTING, KINDS = range(9)
+VACCINATION, MIXING, MASKS, VENTILATION, ROTA = range(5)
+ISOLATION, TESTING, SCREENING, CLOSURE, TRACING, GROUP_TESTING, KINDS = range(5, 12)
 # An event is a kind, a subject and a detail, in one integer. Each kind has its function in
 # ``general.py``, or from ISOLATE on in ``responses.py``, where the detail is always the rule.
 (
     ATTEMPT,  # A case tries to infect along one of its pieces of contact.
+    AIR,  # A case tries to infect a group mate, who is the detail, through the air.
     RESUME,  # A case needs its next batch of attempts.
     SEED,  # A person is a first case.
     IMPORT,  # The outside world tries to infect a person; the detail is a uniform draw.
+    ADMIT,  # A newcomer arrives infected in a person's place.
     ISOLATE,  # A case goes home with symptoms.
     SWAB,  # A case is due a test that would be positive.
     RESULT,  # A case gets a positive result.
@@ -35,7 +40,7 @@ VACCINATION, MIXING, ROTA, ISOLATION, TESTING, CLOSURE, TRACING, GROUP_TESTING, 
     DETECT,  # A closure notices a case's symptoms.
     TRACE,  # A person's contacts are quarantined.
     ROUND,  # A group is tested.
-) = range(12)
+) = range(14)
 SUBJECT_BITS, DETAIL_BITS = 27, 32
 # The places of ``World.counts``.
 QUEUED, ABSENCES, FULL, FIRST_CASE, NEXT_CASE = range(5)
@@ -47,12 +52,13 @@ _GAPS = 16
 class Disease(NamedTuple):
     """Times are in steps, and arrays are by person. ``stages`` has each stage's distribution.
 
-    ``beta`` is for the most susceptible, so that ``susceptibility`` is at most 1. ``alike`` says
-    that every attempt on a susceptible person succeeds. ``imports`` accumulates the rate at which
-    the outside tries to infect each person.
+    ``beta`` includes the factor of the ``most_susceptible``, so that ``susceptibility`` is at most
+    1. ``alike`` says that every attempt on a susceptible person succeeds. ``imports`` accumulates
+    the rate at which the outside tries to infect each person.
     """
 
     beta: float
+    most_susceptible: float
     stages: Floats
     reinfects: bool
     horizon: float
@@ -80,8 +86,11 @@ RULE = _record(
     "count low high by_group by_weekday",
 )
 PERSON = _record("immune_until away_until isolated_until traced", "episodes case absence")
+# A case that leaves its place counts as ``recovered`` then. It infects nobody after ``until``.
+# ``strength`` is its own factor on both routes, and its latest attempt by air was at ``room_time``.
 CASE = _record(
-    "onset symptoms recovered until mean_gap early late lap", "key state person piece silent found"
+    "onset symptoms recovered until mean_gap early late lap strength room_time",
+    "key state person piece silent found air_state occupant",
 )
 ABSENCE = _record("since until", "person earlier")
 
@@ -128,7 +137,8 @@ class World(NamedTuple):
     """The state of one run. ``cases`` counts from its first, and ``tallies`` are those of the log.
 
     An attempt on someone is of no use after their ``deadline``. ``lot`` is what each rule dealt
-    each person, and ``waits`` and ``reports`` hold each rule's memory of each unit.
+    each person, and ``waits`` and ``reports`` hold each rule's memory of each unit. With neither
+    shared air nor stays, ``rooms`` and ``stays`` are None, and the compiler leaves their code out.
     """
 
     queue: Queue
@@ -147,10 +157,18 @@ class World(NamedTuple):
     state: Ints
     aside: Ints
     outside: Ints
+    rooms: Rooms | None
+    stays: Stays | None
 
 
 def new_world(
-    people: int, rows: int, capacity: int, measures: Measures | None, tallies: int
+    people: int,
+    rows: int,
+    capacity: int,
+    measures: Measures | None,
+    tallies: int,
+    rooms: Rooms | None,
+    stays: Stays | None,
 ) -> World:
     rules, units, remembered = 0, 0, 0
     if measures is not None:
@@ -174,6 +192,8 @@ def new_world(
         np.zeros(1, np.uint64),
         np.zeros(1, np.uint64),
         np.zeros(1, np.uint64),
+        rooms,
+        stays,
     )
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...base.units import format_duration
-from ...inference.outcome import Outcome
+from ...inference.outcome import GroupRisk, Outcome
 from ...studies.caveats import dies_out
 from ...studies.result import Result
 from .blocks import BRACKETS, NOTHING, Table, amount, likely, number, percent, percent_range
@@ -32,10 +32,23 @@ def headline_labels(outcome: Outcome) -> dict[str, str]:
     return {"prevalence": "Prevalence"}
 
 
+def _stay_rows(outcomes: Sequence[Outcome]) -> list[list[str]]:
+    labels = {
+        "admissions": "Admissions",
+        "caught_per_1000_patient_days": "Caught per 1,000 patient-days",
+    }
+    return [
+        [label, *(amount(x, name) for x in outcomes)]
+        for name, label in labels.items()
+        if math.isfinite(getattr(outcomes[-1], name))
+    ]
+
+
 def _term_table(title: str, columns: Mapping[str, Outcome], rows: list[list[str]]) -> Table:
     outcomes = list(columns.values())
     for name, label in _TERM_LABELS.items():
         rows.append([label, *(amount(x, name) for x in outcomes)])
+    rows += _stay_rows(outcomes)
     for name, label in headline_labels(outcomes[-1]).items():
         rows.append([label, *(likely(x, name, "") for x in outcomes)])
     rows.append(["Noise in cases (s.e.)", *(f"±{number(x.cases_se)}" for x in outcomes)])
@@ -49,6 +62,7 @@ def outcome_table(title: str, columns: Mapping[str, Outcome]) -> Table:
     rows = [["People", *(str(outcome.people) for outcome in outcomes)]]
     if outcomes[-1].is_term:
         return _term_table(title, columns, rows)
+    rows += _stay_rows(outcomes)
     for name, label in _LABELS.items():
         values = [getattr(outcome, name) for outcome in outcomes]
         if not any(map(math.isfinite, values)):
@@ -97,13 +111,44 @@ def group_tables(
     header = ["Group", "People", *columns, "If large"]
     runs = "terms" if last.is_term else "outbreaks"
     note = f"The share infected, over all {runs} and, in the last column, over large ones."
-    return [Table(f"Risk by group{condition}", header, rows, note + cut)]
+    table = Table(f"Risk by group{condition}", header, rows, note + cut)
+    return [table, *_inside_tables({name: last.groups[name] for name in names}, condition)]
+
+
+def _inside_tables(groups: Mapping[str, GroupRisk], condition: str) -> list[Table]:
+    """For a term with stays, as infection control counts."""
+    rows = [
+        [name, *map(number, (x.admissions, x.caught_inside, x.caught_per_1000_days))]
+        for name, x in groups.items()
+        if math.isfinite(x.admissions + x.caught_inside)
+    ]
+    header = ["Group", "Admissions", "Caught inside", "Per 1,000 days"]
+    note = "Means for the term. Days are calendar days for each person, whether on duty or not."
+    return [Table(f"Cases caught inside{condition}", header, rows, note)] if rows else []
+
+
+def _stay_sentence(model: Mapping[str, Any], outcome: Outcome) -> str:
+    """Follows the main answer. Empty without stays."""
+    if not math.isfinite(outcome.admissions):
+        return ""
+    text = (
+        f" Shares are of everyone who was ever there, with {number(outcome.admissions)} "
+        "admissions on average."
+    )
+    if not outcome.is_term:
+        return text
+    rate = amount(outcome, "caught_per_1000_patient_days", "likely ")
+    groups = " and ".join(model["stay"])
+    return f" For {groups}, the rate caught inside is {rate} per 1,000 patient-days.{text}"
 
 
 def _term_sentence(model: Mapping[str, Any], outcome: Outcome, where: str) -> str:
     again = " (counting reinfections)" * (model["name"] in ("sis", "sirs"))
     spread = outcome.size_spread or np.quantile(outcome.sizes, [0.05, 0.95], method="nearest")
     low, high = (round(x * outcome.people) for x in spread)
+    reach = (
+        percent_range((spread[0], spread[1])) if model.get("stay") else f"{low} to {high} people"
+    )
     term = f"a term of {format_duration(model['duration'])}"
     if model.get("term"):
         term = f"the term from {model['term'].replace(':', ' to ')}"
@@ -111,13 +156,17 @@ def _term_sentence(model: Mapping[str, Any], outcome: Outcome, where: str) -> st
         f"{where}, {term} has on average "
         f"{amount(outcome, 'cases', 'likely ')} cases{again}: {number(outcome.imported)} imported "
         f"and {number(outcome.caught_inside)} caught inside. Nine in ten single terms infect "
-        f"{low} to {high} people."
+        f"{reach}."
     )
 
 
 def risk_sentence(result: Result, outcome: Outcome, where: str) -> str:
     """The main answer for one population. ``where`` opens the sentence."""
     model = result.parameters["model"]
+    return _main_sentence(model, outcome, where) + _stay_sentence(model, outcome)
+
+
+def _main_sentence(model: Mapping[str, Any], outcome: Outcome, where: str) -> str:
     if outcome.is_term:
         return _term_sentence(model, outcome, where)
     if dies_out(outcome, model["mu"]):

@@ -1,0 +1,104 @@
+"""What a model says of the site beyond its contacts: shared air, and places that change hands."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..base.arrays import Floats, Ints
+from ..base.errors import InputError
+from ..base.limits import check_limit
+from ..network.contacts import ContactNetwork
+from ..network.population import Population
+from .disease import group_index
+from .distributions import parameters
+from .kernels.stays import PLACE, Stays
+from .measures import Measure, Testing, Ventilation
+from .models import Model
+
+
+def stay_groups(people: Population, model: Model) -> Ints:
+    """The groups whose places change hands, in the order of ``model.stay``."""
+    return np.array([group_index(people, name, "--stay") for name in model.stay], np.int64)
+
+
+def _stage_shares(model: Model) -> Floats:
+    """An infected person is in each stage in proportion to its mean. SI has only the last."""
+    stages = (model.latent_period, model.presymptomatic_period, model.infectious_period)
+    ends = np.cumsum([stage.mean if stage else 0.0 for stage in stages])
+    return ends / ends[-1] if ends[-1] else np.array([0.0, 0.0, 1.0])
+
+
+def _stays_in_a_run(model: Model) -> float:
+    """The mean number in the place that changes hands most often, if runs have a duration."""
+    return max(((model.duration or 0) / stay.mean for stay in model.stay.values()), default=0)
+
+
+def stays_of(people: Population, model: Model, step_seconds: float, capacity: int) -> Stays:
+    """The room for stays grows with ``capacity``, as that for events does."""
+    kind = np.full(len(people.group_names), -1)
+    kind[stay_groups(people, model)] = np.arange(len(model.stay))
+    who = np.flatnonzero((kind[people.group] >= 0) & people.present)
+    places, place_of = np.zeros(len(who), PLACE), np.full(len(people), -1)
+    places["person"], places["kind"] = who, kind[people.group[who]]
+    place_of[who] = np.arange(len(who))
+    lengths = np.array([parameters(stay) for stay in model.stay.values()], float).reshape(-1, 3)
+    lengths[:, 1] /= step_seconds
+    width = int(2 * _stays_in_a_run(model)) + capacity // max(len(who), 1) + 3
+    return Stays(
+        lengths=lengths,
+        infected=model.admitted_infected or 0.0,
+        stage_shares=_stage_shares(model),
+        place_of=place_of,
+        places=places,
+        states=np.zeros((len(who), 1), np.uint64),
+        changes=np.empty((len(who), width)),
+        overflow=np.zeros(1, np.int64),
+    )
+
+
+def air_rate(model: Model) -> float:
+    """Per second, of a case's attempts on its whole group."""
+    if not model.airborne:
+        return 0.0
+    if model.airborne_rate is None:
+        raise ValueError("an airborne share has no rate until the model is calibrated")
+    return model.airborne_rate
+
+
+def check_site(
+    network: ContactNetwork, model: Model, scenarios: Iterable[Sequence[Measure]] = ()
+) -> None:
+    """Refuse stays that do not fit the population, and measures with nothing to act on."""
+    people = network.population
+    places = people.group_sizes()[stay_groups(people, model)].sum()
+    check_limit("CASES", places * _stays_in_a_run(model), "stays in one run")
+    for measure in (measure for measures in scenarios for measure in measures):
+        if isinstance(measure, Ventilation) and not (model.airborne or model.airborne_range):
+            raise InputError(
+                "ventilation cuts only what passes through the air, and this disease has no "
+                "airborne share, so it would wrongly seem to have no effect. Give --airborne, "
+                "such as 0.5, or a range such as 0.2:0.8"
+            )
+        if isinstance(measure, Testing) and measure.on_admission:
+            if model.admitted_infected is None:
+                raise InputError(
+                    "testing on admission finds only newcomers who arrive infected; give --stay "
+                    "and --admitted-infected"
+                )
+            if measure.targets and not set(measure.targets) & set(model.stay):
+                raise InputError(
+                    f"testing on admission is limited to {', '.join(measure.targets)}, but only "
+                    f"{', '.join(model.stay)} has a --stay"
+                )
+
+
+def site_doubts(people: Population, model: Model) -> list[str]:
+    if not model.airborne or people.has_groups:
+        return []
+    return [
+        f"There are no groups, so all {len(people)} people are taken to share the air of one "
+        "room. If they are in several rooms, that spreads the infection too widely: give a roster "
+        "with each person's class, office or ward."
+    ]
