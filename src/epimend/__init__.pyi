@@ -49,6 +49,8 @@ from .studies.comparison import compare as compare
 from .studies.demonstration import demo as demo
 from .studies.estimation import Estimate as Estimate
 from .studies.estimation import estimate as estimate
+from .studies.fitting import Fit as Fit
+from .studies.fitting import fit as fit
 from .studies.loading import load_result as load_result
 from .studies.paper.reproduction import Reproduction as Reproduction
 from .studies.paper.reproduction import reproduce as reproduce

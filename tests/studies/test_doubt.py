@@ -111,10 +111,15 @@ def test_the_headline_says_when_the_best_option_changes():
     }
     wide, narrow = (
         em.compare(small_sample(), em.SIR(r0=x, infectious_period="3d"), plans, **ROUGH)
-        for x in ((1.5, 9), (2, 2.5))
+        for x in ((1.5, 9), (6, 9))
     )
     assert "The best option changes within the doubt: with R0 at " in repr(wide)
-    assert '"leaky" stays ahead throughout' in repr(narrow)
+    # The leaky one averts the most at an R0 between the ends.
+    peak = em.compare(small_sample(), em.SIR(r0=3.4, infectious_period="3d"), plans, **BARE)
+    at_peak = peak.scenarios["leaky"].population
+    most = wide.scenarios["leaky"].population.cases_averted_interval[1]
+    assert most > at_peak.cases_averted - 4 * at_peak.cases_averted_se
+    assert '"perfect" stays ahead throughout' in repr(narrow)
 
 
 @pytest.mark.parametrize("ratio", [0.5, 1.0, 1.8])

@@ -80,4 +80,6 @@ def run(
             raise InputError("reproduce writes figures and tables, so it needs --out DIR")
         items = chosen_items(plan.settings.get("only"))
     reading = Reading(**plan.reading)
-    run_study(plan, study, plan.contacts, reading, other_inputs=[file], paper_items=items)
+    run_study(
+        plan, study, plan.contacts, reading, other_inputs=[file, *plan.inputs], paper_items=items
+    )

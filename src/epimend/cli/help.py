@@ -9,6 +9,8 @@ from .options import Disease, Estimating, Mending, Reading, Study, Who, Writing
 
 _FIRST = (
     "roster",
+    "cases",
+    "detected",
     "disease",
     "r0",
     "extend",

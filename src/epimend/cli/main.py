@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from ..base.version import __version__
-from . import dataset_commands, file_commands, network_commands, study_commands
+from . import dataset_commands, file_commands, fit_command, network_commands, study_commands
 from .process import as_a_process
 from .registry import command
 
@@ -42,6 +42,7 @@ for _function in (
     file_commands.run,
     study_commands.estimate,
     study_commands.compare,
+    fit_command.fit,
     network_commands.describe,
     study_commands.simulate,
     study_commands.threshold,

@@ -142,6 +142,13 @@ class Disease:
         Text, flag("FILE", "Dates and a town's cases, whose shape introductions follow.")
     ] = None
     outside_columns: Annotated[Text, flag("ROLES", "Such as date=Week,cases=Count.")] = None
+    airborne: Annotated[
+        Text, flag("SHARE", "Of R0, through the air of a group's room: 0.5, or 0.2:0.8.")
+    ] = None
+    stay: Annotated[Text, flag("PAT=7d", "After a stay, a newcomer takes the place.")] = None
+    admitted_infected: Annotated[
+        float | None, flag("SHARE", "Of newcomers, those who arrive infected.")
+    ] = None
 
 
 @dataclass

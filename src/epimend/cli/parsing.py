@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..base.errors import InputError
@@ -11,7 +12,7 @@ from .options import Disease, Mending, Reading, Who
 if TYPE_CHECKING:
     from ..epidemics.models import Model
 
-_Number = TypeVar("_Number", int, float)
+_Number = TypeVar("_Number", int, float, str)
 
 
 def items(text: str) -> list[str]:
@@ -63,32 +64,40 @@ def drops(text: str) -> list[Any]:
     return numbers(text, float, "--drop", "0.4")
 
 
-def _doubtful(text: str | None, flag: str, example: str) -> float | list[float] | None:
+def doubtful(text: str | None, flag: str, example: str) -> float | list[float] | None:
     """A number, or the ends of a range."""
     ends = [] if text is None else [_number(end, float, flag, example) for end in text.split(":")]
     return ends[0] if len(ends) == 1 else ends or None
 
 
 def mending_of(mending: Mending) -> dict[str, Any]:
-    activity = _doubtful(mending.missing_activity, "--missing-activity", "1.5")
+    activity = doubtful(mending.missing_activity, "--missing-activity", "1.5")
     return vars(mending) | {"missing_activity": activity, "extend": mending.extend or "none"}
 
 
 def disease_values(disease: Disease, reading: Reading) -> dict[str, Any]:
     values = dict(vars(disease))
-    values["date_order"] = reading.date_order if disease.term or disease.outside else None
+    values["date_order"] = reading.date_order
     values["preset"] = values.pop("disease")
     for name in ("susceptibility", "infectiousness"):
         values[name] = by_group(values[name], float, f"--{name}", "A=0.5,B=2")
-    values["r0"] = _doubtful(disease.r0, "--r0", "2.5")
+    values["stay"] = by_group(disease.stay, str, "--stay", "PAT=7d")
+    values["airborne"] = doubtful(disease.airborne, "--airborne", "0.5")
+    values["r0"] = doubtful(disease.r0, "--r0", "2.5")
     values["first_ids"] = None if disease.first_ids is None else items(disease.first_ids)
     return values
 
 
 def model_of(disease: Disease, reading: Reading) -> Model:
-    from ..epidemics.presets import model_from
+    from ..studies.diseases import disease_from
 
-    return model_from(disease_values(disease, reading))
+    return disease_from(disease_values(disease, reading))
+
+
+def disease_files(disease: Disease) -> list[Path]:
+    """Those that no output may replace."""
+    saved_fit = [Path(disease.disease) / "result.json"] if disease.disease else []
+    return saved_fit + ([Path(disease.outside)] if disease.outside else [])
 
 
 def numbers(text: str, kind: Callable[[str], _Number], flag: str, example: str) -> list[_Number]:

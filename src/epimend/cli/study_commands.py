@@ -97,7 +97,7 @@ def estimate(
         engine=engine,
         transmissions=transmissions,
     )
-    run_study(work, study, contacts, reading)
+    run_study(work, study, contacts, reading, other_inputs=parsing.disease_files(disease))
 
 
 def simulate(
@@ -130,6 +130,7 @@ def simulate(
         study,
         contacts,
         reading,
+        other_inputs=parsing.disease_files(disease),
     )
 
 
@@ -158,7 +159,9 @@ def compare(
         **parsing.mending_of(mending),
         **vars(estimating),
     )
-    run_study(work, study, contacts, reading, other_inputs=[scenarios])
+    run_study(
+        work, study, contacts, reading, other_inputs=[scenarios, *parsing.disease_files(disease)]
+    )
 
 
 def validate(

@@ -283,7 +283,7 @@ class Model:
         return any(rates) or not self.first_cases
 
     def __repr__(self) -> str:
-        parts = [f"R0 = {self.r0:g}"] if self.r0 is not None else []
+        parts = [f"R0 = {self.r0:.4g}"] if self.r0 is not None else []
         if self.r0_range:
             parts = ["R0 = {:g} to {:g}".format(*self.r0_range)]
         parts += [f"beta = {self.beta:.4g}/s"] if self.beta is not None else []

@@ -78,11 +78,10 @@ class Doubt:
     ) -> Doubt:
         """``activity`` and ``unrecorded`` hold no value, one, or the two ends of a range."""
         level = recipe.activity or (float(np.sqrt(np.prod(activity))) if activity else None)
-        airborne = getattr(model, "airborne", None)
-        middle = Setting(model.r0, model.introductions, airborne, level, recipe.unrecorded)
+        middle = Setting(model.r0, model.introductions, model.airborne, level, recipe.unrecorded)
         given = {
             "r0": model.r0_range,
-            "airborne": getattr(model, "airborne_range", None),
+            "airborne": model.airborne_range,
             "missing_activity": activity,
             "unrecorded": unrecorded,
         }
@@ -98,8 +97,27 @@ class Doubt:
         return list(dict.fromkeys(replace(self.middle, **x) for x in alone + together if x))
 
     @property
+    def quarters(self) -> list[Setting]:
+        """Inside the disease's own ranges, since cases averted can peak between the ends."""
+        return [
+            self.between([place if name == own else 0.5 for name in self.ranges])
+            for own in sorted({"r0", "airborne"} & set(self.ranges))
+            for place in (0.25, 0.75)
+        ]
+
+    @property
     def settings(self) -> list[Setting]:
-        return list(dict.fromkeys([self.middle, *self.ends, *self.draws, *self.examples]))
+        stated = [self.middle, *self.ends, *self.quarters, *self.draws]
+        return list(dict.fromkeys([*stated, *self.examples]))
+
+    def between(self, places: Sequence[float]) -> Setting:
+        """With each range at a place from 0 to 1, where a half is its middle."""
+        values: dict[str, Any] = {}
+        for (name, (low, high)), place in zip(self.ranges.items(), places, strict=True):
+            if place != 0.5:
+                value = np.add(low, place * np.subtract(high, low)).tolist()
+                values[name] = tuple(value) if isinstance(value, list) else value
+        return replace(self.middle, **values)
 
 
 def _thinned(middle: Setting, draws: Mapping[str, Sequence[float]]) -> tuple[Setting, ...]:

@@ -170,6 +170,18 @@ def _exposures(workspace: Workspace, task: tuple[Experiment, int, int, bool]) ->
     return experiment.exposures_on([network], stream(seed, "calibrate", number))[0]
 
 
+def exposures_of(
+    runner: Runner,
+    workspace: Workspace,
+    experiment: Experiment,
+    *,
+    reconstructed: bool,
+    networks: int,
+) -> list[Exposures]:
+    tasks = [(experiment.lean(), runner.seed, k, reconstructed) for k in range(networks)]
+    return runner.map("Calibrating beta", _exposures, workspace, tasks)
+
+
 def calibrated(
     runner: Runner,
     workspace: Workspace,
@@ -182,8 +194,9 @@ def calibrated(
     model = experiment.model
     if not needs_rates(model):
         return experiment
-    tasks = [(experiment.lean(), runner.seed, k, reconstructed) for k in range(networks)]
-    drawn = runner.map("Calibrating beta", _exposures, workspace, tasks)
+    drawn = exposures_of(
+        runner, workspace, experiment, reconstructed=reconstructed, networks=networks
+    )
     return experiment.calibrated_by(drawn)
 
 

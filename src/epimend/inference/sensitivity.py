@@ -3,7 +3,7 @@
     low end = figure − √(sampling² + fit²) − range
 
 *sampling* is the figure's distance to the low end of its own interval, *fit* is how far the 5%
-point of a fit's draws lowers it, and *range* is the most that any ends of the ranges lower it.
+point of a fit's draws lowers it, and *range* is the most that any setting of the ranges lowers it.
 The high end is found likewise.
 """
 
@@ -75,7 +75,7 @@ class Sensitivity:
     def widened(self, intervals: Mapping[Statistic, Interval]) -> dict[Statistic, Interval]:
         if not self.batches:
             return dict(intervals)
-        by_range = self._shifts([self._pooled([x]) for x in self.doubt.ends])
+        by_range = self._shifts([self._pooled([x]) for x in self.doubt.ends + self.doubt.quarters])
         by_draw = self._shifts([self._pooled([x]) for x in self.doubt.draws or [self.doubt.middle]])
         fit_low, fit_high = np.quantile(by_draw, TAILS, axis=0, method="hazen")
         range_low, range_high = by_range.min(axis=0, initial=0), by_range.max(axis=0, initial=0)

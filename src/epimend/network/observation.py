@@ -65,7 +65,10 @@ def _cut_by_rows(network: ContactNetwork, parts: Parts, rows: Ints) -> tuple[Par
     if not network.n_links:
         return parts, parts.unseen
     size, width = len(network.population), int(parts.ends.max()) + 1
-    keys, wanted = pair_keys(network.first, network.second, size), pair_keys(*rows.T[:2], size)
+    keys, wanted = (
+        pair_keys(network.first, network.second, size),
+        pair_keys(rows[:, 0], rows[:, 1], size),
+    )
     link = np.searchsorted(keys[:-1], wanted)
     # All links lie on one axis, end to end.
     cuts = link[:, None] * width + rows[:, 2:].clip(0, width - 1)

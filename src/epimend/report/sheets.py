@@ -14,6 +14,7 @@ from ..inference.course import BAND
 from ..inference.outcome import Outcome
 from ..studies.comparison import Comparison
 from ..studies.estimation import Estimate, outcomes_of
+from ..studies.fitting import Fit
 from ..studies.paper.reproduction import Reproduction
 from ..studies.result import Result
 from ..studies.simulation import Simulation
@@ -21,7 +22,11 @@ from ..studies.thresholds import Threshold, curves_of
 from ..studies.validation import Validation
 
 _Labelled = list[tuple[Mapping[str, str], Outcome]]
-_PAIRS = {"size_spread": ("low", "high"), "unrecorded": ("within", "between")}
+_PAIRS = {
+    "range": ("low", "high"),
+    "size_spread": ("low", "high"),
+    "unrecorded": ("within", "between"),
+}
 
 
 def sheets_of(result: Result) -> dict[str, pl.DataFrame]:
@@ -42,6 +47,8 @@ def sheets_of(result: Result) -> dict[str, pl.DataFrame]:
                 if getattr(found, side)
             ]
             return _outcomes(result, sides) | _lists(result, "differences", "sensitivity", "steps")
+        case Fit():
+            return _fit(result)
         case Validation():
             return {"summary": _rows([_scalars(cell) for cell in result.cells])} | _cell_runs(
                 result
@@ -51,6 +58,25 @@ def sheets_of(result: Result) -> dict[str, pl.DataFrame]:
         case Reproduction():
             return {name: _rows(rows) for name, rows in result.tables.items()}
     return {}
+
+
+def _fit(result: Fit) -> dict[str, pl.DataFrame]:
+    curve = result.curve
+    cases: dict[str, object] = {"day": curve.starts} | (
+        {"date": curve.dates} if curve.dates else {}
+    )
+    cases["observed"] = curve.observed
+    cases |= {f"fitted_{100 * level:g}": x for level, x in zip(BAND, curve.fitted, strict=True)}
+    listed = {"checks": ("feature", result.checks), "groups": ("group", result.groups)}
+    return {
+        "summary": _rows([_scalars(result)]),
+        "fitted_cases": pl.DataFrame(cases),
+        "draws": pl.DataFrame(dict(result.draws)),
+    } | {
+        sheet: _rows([{column: name, **_scalars(x)} for name, x in items.items()])
+        for sheet, (column, items) in listed.items()
+        if items
+    }
 
 
 def _lists(result: Result, *names: str) -> dict[str, pl.DataFrame]:

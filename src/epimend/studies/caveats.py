@@ -10,6 +10,7 @@ import numpy as np
 from ..base.units import WEEK, format_duration
 from ..epidemics.models import Model
 from ..epidemics.presets import implausible_r0, preset_doubts
+from ..epidemics.site import site_doubts
 from ..inference.outcome import Outcome
 from ..inference.selfcheck import SelfCheck
 from ..inference.workspace import Workspace
@@ -75,7 +76,7 @@ def doubts_about_outcomes(model: Model, *outcomes: Outcome) -> list[str]:
 
 def doubts_about_disease(model: Model, r0: float, people: Population) -> list[str]:
     """``r0`` is what the disease amounts to among ``people``."""
-    return implausible_r0(model, r0) + preset_doubts(model)
+    return implausible_r0(model, r0) + preset_doubts(model) + site_doubts(people, model)
 
 
 def notes_about_disease(model: Model, r0: float) -> list[str]:
@@ -93,7 +94,7 @@ def doubts_about_recording(
 ) -> list[str]:
     """A term with dates has weekends of its own, however the recording repeats."""
     undated_term = model.from_outside and not model.term
-    places = tuple(getattr(model, "stay", ()))
+    places = tuple(model.stay)
     return doubts_about_period(
         network, extended=extended, term=undated_term, places=places, filled=filled
     )

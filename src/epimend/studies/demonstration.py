@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from dataclasses import replace
-from typing import Unpack
+from datetime import date, timedelta
+from typing import Any, Unpack
 
 import polars as pl
 
+from ..base.seeds import stream
+from ..base.units import DAY
 from ..epidemics.models import SIR
+from ..epidemics.presets import preset
 from ..execution.runner import Runner, Running
 from ..inference.outcome import Outcome, outcome_fields
 from ..io.export.frames import roster_frame, seconds_at, to_frame
@@ -24,7 +29,15 @@ from .study_file.recording import repeatable
 HIDDEN = 0.4
 MODEL = SIR(beta="0.0004/s", infectious_period="3d")
 ALL_GAPS = Gaps(0.3, unworn=0.2, keep_days=3)
-TEMPLATES = ("contacts.csv", "people.csv", "scenarios.toml", "wear.csv")
+TEMPLATES = ("contacts.csv", "people.csv", "scenarios.toml", "cases.csv", "town.csv", "wear.csv")
+# The truth behind cases.csv, and the share of cases with symptoms that are in it.
+SEASON: dict[str, Any] = {
+    "r0": 1.1,
+    "introductions": "1/w",
+    "term": "2024-10-01:2025-02-28",
+    "closed": "2024-12-21:2025-01-05",
+}
+REPORTED = 0.7
 _SCENARIOS = """\
 # Each table is [name of the scenario.kind of intervention].
 
@@ -83,12 +96,37 @@ def demo(
     return replace(result, truth=truth, notes=(*result.notes, note), warnings=doubts)
 
 
+def _season(school: ContactNetwork, seed: int) -> list[str]:
+    """The cases that were reported in one simulated season, and the town's weekly cases."""
+    weeks = [date(2024, 9, 30) + timedelta(weeks=k) for k in range(22)]
+    town = [round(2 + 400 * math.exp(-(((k - 15) / 4) ** 2))) for k in range(22)]
+    model = preset("seasonal-influenza", **SEASON, outside=dict(zip(weeks, town, strict=True)))
+    options: dict[str, Any] = {"open_days": "Mon-Fri", "transmissions": True, "seed": seed}
+    found = simulate(school, model, runs=1, **options).transmissions
+    assert found is not None
+    assert model.calendar is not None
+    onsets = found.infectious_seconds // DAY
+    with_symptoms = REPORTED * (1 - model.asymptomatic)
+    seen = stream(seed, "reported").random(len(onsets)) < with_symptoms
+    seen &= onsets < model.calendar.days
+    people = school.population
+    cases = {
+        "onset": [model.calendar.date(day) for day in onsets[seen]],
+        "group": [people.group_names[k] for k in people.group[found.person[seen]]],
+    }
+    tables = (
+        pl.DataFrame(cases).sort("onset", "group"),
+        pl.DataFrame({"week": weeks, "cases": town}),
+    )
+    return [table.write_csv() for table in tables]
+
+
 def template_files(seed: int, all_gaps: bool = False) -> dict[str, bytes]:
     """The demo's sample as the plain files that a user would bring."""
-    sample = demo_school(seed, all_gaps)[1]
+    school, sample = demo_school(seed, all_gaps)
     contacts = to_frame(sample).select("start", "end", "i", "j").sort("start", maintain_order=True)
     roster = roster_frame(sample).select("id", "group", "participated")
-    texts = [contacts.write_csv(), roster.write_csv(), _SCENARIOS]
+    texts = [contacts.write_csv(), roster.write_csv(), _SCENARIOS, *_season(school, seed)]
     if wear := sample.wear:
         worn = sample.population.participants[wear.person] & (wear.person >= 0)
         times = {

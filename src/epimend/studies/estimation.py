@@ -154,7 +154,13 @@ def estimate(
     plan = plan_study(completed[-1], experiment, **mending)
     experiment, largest, recipe = plan.experiment, plan.workspace, plan.workspace.recipe
     budget = Budget.of(experiment, recipe, experiment.count_runs(runs), reconstructions, bootstrap)
-    gaps = (recipe.extend, recipe.unrecorded, recipe.places or None, model.r0_range)
+    gaps = (
+        recipe.extend,
+        recipe.unrecorded,
+        recipe.places or None,
+        model.r0_range,
+        model.airborne_range,
+    )
     _require_a_gap(sample, missing, population, participation, *gaps, model.draws or None)
     spaces = [*(Workspace(network, recipe) for network in completed[:-1]), largest]
     people, doubts = completed[-1].population, plan.warnings + largest.reconstructor.warnings()

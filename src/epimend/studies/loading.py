@@ -12,6 +12,7 @@ import numpy as np
 from ..base.errors import InputError
 from .comparison import Comparison
 from .estimation import Estimate
+from .fitting import Fit
 from .paper.reproduction import Reproduction
 from .result import FORMAT_VERSION, Result
 from .simulation import Simulation
@@ -21,7 +22,7 @@ from .validation import Validation
 RESULT_FILE = "result.json"
 _KINDS = {
     kind.kind: kind
-    for kind in (Simulation, Estimate, Comparison, Validation, Threshold, Reproduction)
+    for kind in (Simulation, Estimate, Comparison, Fit, Validation, Threshold, Reproduction)
 }
 
 

@@ -98,7 +98,7 @@ def plan_study(
         infectious,
         missing_activity,
         unrecorded=unrecorded,
-        places=tuple(getattr(model, "stay", ())),
+        places=tuple(model.stay),
     )
     if model.term and open_days is not None:
         recipe = replace(recipe, open_days=experiment.open_days)

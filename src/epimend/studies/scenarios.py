@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError, check_choice
-from ..epidemics.measures import MEASURES, Measure
+from ..epidemics.measures import MEASURES, Measure, check_measures
 from .study_file.values import (
     arguments_from,
     keywords_of,
@@ -38,6 +38,26 @@ def read_scenarios(path: str | os.PathLike[str]) -> Scenarios:
         return scenarios_from(document, inputs)
     except InputError as error:
         raise InputError(f"{path}, {error}") from None
+
+
+def read_measures(path: str | os.PathLike[str]) -> tuple[Measure, ...]:
+    """One set of measures: a file of tables such as ``[isolation]``, or of a single scenario."""
+    document, _ = read_toml(Path(path))
+    if len(document) == 1 and not set(document) & set(MEASURES):
+        (document,) = document.values()
+    try:
+        if not (isinstance(document, dict) and document):
+            raise InputError('write each measure as a table, such as [isolation] with delay = "1d"')
+        return measures_from(document)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def measures_from(given: Any) -> tuple[Measure, ...]:
+    """From measures, or from a table with the settings of each kind."""
+    if isinstance(given, Mapping):
+        given = [_measure(kind, x) for kind in given for x in _listed(given[kind])]
+    return check_measures(() if given is None else given)
 
 
 def _listed(settings: Any) -> list[Any]:

@@ -78,6 +78,8 @@ def validate(
     require_times(network, "validate")
     if model.r0_range and "r0" not in model.from_preset:
         raise InputError("validate takes one R0, not a range")
+    if model.airborne_range:
+        raise InputError("validate takes one airborne share, not a range")
     experiment, warnings = on_calendar(network, experiment, None)
     if model.first_ids:
         raise InputError("--first-ids does not apply to validate, which may hide those people")

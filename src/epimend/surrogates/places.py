@@ -83,7 +83,7 @@ class Places:
             present=others if others and len(others.person) else None,
         )
 
-    def _occupancy(self, group: int) -> tuple[int, int, float]:
+    def _occupancy(self, group: int | np.integer) -> tuple[int, int, float]:
         """A group's participants, the most that were there at once, and their mean number."""
         people, clock = self.sample.population, self.sample.schedule
         own = (people.group == group) & people.participants

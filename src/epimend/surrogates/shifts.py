@@ -75,7 +75,8 @@ def continued_shifts(network: ContactNetwork, days: int, open_days: tuple[int, .
         alike = busy[busy % 7 == new % 7]
         source = alike[new // 7 % len(alike)] if len(alike) else busy[turn % len(busy)]
         turn += not len(alike)
-        copies.append(_part(whole_days, *edges[source : source + 2], edges[new] - edges[source]))
+        since, until = edges[source], edges[source + 1]
+        copies.append(_part(whole_days, since, until, edges[new] - since))
     copied, known = Wear(*np.hstack(copies)), np.minimum(_known_until(network, present), end)
     spells = [_part(present, 0, known[present.person]), _part(copied, known[copied.person], end)]
     return Wear(*np.hstack(spells)).listing(present.person)

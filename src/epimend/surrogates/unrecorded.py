@@ -48,7 +48,7 @@ def ticks_by_kind(network: ContactNetwork) -> Floats:
     """All contact time within groups, and between them."""
     if not network.n_links:
         return np.zeros(2)
-    return np.bincount(kinds_of(network), network.timelines.weights, 2)
+    return np.bincount(kinds_of(network), network.timelines.weights, 2).astype(float)
 
 
 def _meetings_of(network: ContactNetwork) -> LinkDays:

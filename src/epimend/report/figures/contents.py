@@ -14,6 +14,7 @@ from ...inference.steps import Step
 from ...inference.trials import UNCORRECTED
 from ...studies.comparison import BASELINE, Comparison
 from ...studies.estimation import AT_R0, WITH_CLOSED_DAYS, Estimate, outcomes_of
+from ...studies.fitting import Fit
 from ...studies.result import Overview, Result
 from ...studies.simulation import Simulation
 from ...studies.thresholds import Threshold, curves_of
@@ -22,7 +23,7 @@ from ..text.checks import gap_text
 from ..text.doubts import QUANTITIES, along, level_of
 from ..text.outcomes import headline_labels
 from ..text.scenarios import LOSSES, days_lost
-from . import charts, decisions
+from . import charts, decisions, fits
 from .style import SAMPLE, TRUTH
 
 # Not "infected": with reinfection this counts people again, and can pass 100%.
@@ -54,6 +55,8 @@ def charts_of(result: Result) -> Iterator[Chart]:
             yield from _outcomes(shown, ", all at this R0" * bool(result.sample_calibrated))
         case Comparison():
             yield from _comparison(result)
+        case Fit():
+            yield from _fit(result)
         case Validation():
             yield from _validation(result)
         case Threshold():
@@ -130,6 +133,19 @@ def _comparison(result: Comparison) -> Iterator[Chart]:
     yield from _sensitivity(result.sensitivity)
     yield from _steps(result.steps)
     yield from _outcomes({SAMPLE: base.baseline, _WHOLE: base.population}, " with no measures")
+
+
+def _fit(result: Fit) -> Iterator[Chart]:
+    section = "The cases and the fit"
+    caption = (
+        "The cases seen, over those that the fitted model gives. The band is for each step alone, "
+        "so a single term's peaks are sharper than its median."
+    )
+    yield Chart("fitted_cases", section, caption, fits.curve(result.curve))
+    if result.groups:
+        yield Chart("groups", section, "The cases seen in each group.", fits.groups(result.groups))
+    caption = "The values that agree with the cases, within all those that were allowed beforehand."
+    yield Chart("posterior", section, caption, fits.posterior(result))
 
 
 def _validation(result: Validation) -> Iterator[Chart]:

@@ -23,7 +23,7 @@ def day_label(day: str) -> str:
 
 
 def _by_week(weekly: Weekly) -> tuple[Figure, Axes, Ints]:
-    weeks, dates = len(weekly.days), getattr(weekly, "dates", ())
+    weeks, dates = len(weekly.days), weekly.dates
     figure, axes = panel("Week starting" if dates else "Week of the term", "New cases a week")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     if dates:

@@ -29,7 +29,7 @@ def disease_sentence(result: DiseaseResult) -> str:
     model = result.parameters["model"]
     if not math.isfinite(result.r0):
         return "The disease is an SI infection, which has no R0." * (model["name"] == "si")
-    strength = f"an R0 of {r0_text(result.r0)}"
+    strength = f"an R0 of {f'{result.r0:.3g}' if model['r0'] else r0_text(result.r0)}"
     if ends := model.get("r0_range"):
         strength += f" (the middle of {ends[0]:g} to {ends[1]:g})"
     elif draws := model["draws"].get("r0"):

@@ -38,7 +38,9 @@ def preset_tables(result: Result) -> list[Table]:
         values["presymptomatic_infectiousness"] = None
     origins = dict.fromkeys(model["from_preset"], f"{source.split(',')[0]} et al.")
     origins |= {k: x for k, x in PRESETS[model["preset"]].origins.items() if k in origins}
-    origins |= {"r0": "fitted to cases"} if "r0" in (model.get("draws") or ()) else {}
+    origins |= (
+        {"r0": "fitted to cases"} if result.kind == "fit" or "r0" in model.get("draws", ()) else {}
+    )
     origins |= {"beta": "calibrated to R0"} if model["r0"] else {}
     rows = [
         [label, _shown(values[name]), origins.get(name, "given for this study")]

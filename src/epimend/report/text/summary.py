@@ -12,6 +12,7 @@ from ...studies.paper.reproduction import Reproduction
 from ...studies.result import Result
 from .blocks import Summary, Table
 from .checks import validation_summary
+from .fits import fit_summary
 from .rates import threshold_summary
 from .risk import estimate_summary, simulation_summary
 from .scenarios import comparison_summary
@@ -28,6 +29,7 @@ _SUMMARIES: dict[str, Callable[[Any], Summary]] = {
     "simulation": simulation_summary,
     "estimate": estimate_summary,
     "comparison": comparison_summary,
+    "fit": fit_summary,
     "validation": validation_summary,
     "threshold": threshold_summary,
     "reproduction": _reproduction_summary,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from inspect import Parameter
 from pathlib import Path
 from typing import Any, Unpack
@@ -13,13 +13,14 @@ from ...base.calls import FILE_KEYS, names_file
 from ...base.errors import InputError, check_choice
 from ...base.files import home_expanded
 from ...epidemics.models import Model
-from ...epidemics.presets import model_from
-from ...execution.runner import Running
+from ...execution.runner import Runner, Running
 from ...io.reader import read_contacts
 from ...network.contacts import ContactNetwork
 from ..comparison import compare
 from ..demonstration import demo
+from ..diseases import disease_from
 from ..estimation import estimate
+from ..fitting import Fit, fit
 from ..paper.reproduction import reproduce
 from ..result import Result
 from ..scenarios import scenarios_from
@@ -33,6 +34,7 @@ from .values import Keywords, SettingError, arguments_from, keywords_of, placed,
 _STUDIES: list[Callable[..., Result]] = [
     estimate,
     compare,
+    fit,
     simulate,
     validate,
     threshold,
@@ -40,6 +42,8 @@ _STUDIES: list[Callable[..., Result]] = [
     demo,
 ]
 QUESTIONS = {study.__name__: study for study in _STUDIES}
+# With these keys under [disease], it is first fitted to the cases.
+_FITTING = ("cases", "detected", "measures", "cases_columns")
 _TOP_KEYS = ("question", "data", "disease", "study", "scenarios")
 
 
@@ -53,16 +57,52 @@ def _keys(default: Any, **annotations: Any) -> Keywords:
 
 @dataclass(frozen=True)
 class StudyFile:
-    """``contacts`` and ``reading`` are for ``read_contacts``, and ``settings`` for the study."""
+    """``contacts`` and ``reading`` are for ``read_contacts``, and ``settings`` for the study.
+
+    With ``fitting``, which is for ``fit``, the disease is fitted before the study takes it.
+    """
 
     question: str
     contacts: list[str]
     reading: dict[str, Any]
     settings: dict[str, Any]
+    fitting: dict[str, Any]
+
+    @property
+    def inputs(self) -> list[Path]:
+        """Its cases and its outside curve, which no output may replace."""
+        model, cases = self.settings.get("model"), (self.settings | self.fitting).get("cases")
+        outside = [model.outside.path] if model and model.outside else []
+        return outside + ([Path(cases)] if cases else [])
 
     def __call__(self, *network: ContactNetwork, **running: Any) -> Result:
         chosen = {name: x for name, x in running.items() if x is not None}
-        return QUESTIONS[self.question](*network, **self.settings | chosen)
+        study, settings = QUESTIONS[self.question], self.settings | chosen
+        if not self.fitting:
+            return study(*network, **settings)
+        settings["seed"] = Runner(_running(settings)).seed
+        shared = set(keywords_of(fit)) - {"runs", "reconstructions"}
+        options = {name: x for name, x in settings.items() if name in shared}
+        fitted = fit(network[0], **options | self.fitting | _running(settings))
+        return _after(fitted, study(*network, **settings | {"model": fitted.model}))
+
+
+def _running(settings: Mapping[str, Any]) -> Any:
+    return {name: x for name, x in settings.items() if name in Running.__annotations__}
+
+
+def _after(fitted: Fit, result: Result) -> Result:
+    """A result with the inputs and the warnings of the fit behind its disease."""
+    return replace(
+        result,
+        inputs={**result.inputs, **fitted.inputs},
+        notes=tuple(dict.fromkeys((*fitted.notes, *result.notes))),
+        warnings=tuple(dict.fromkeys((*fitted.warnings, *result.warnings))),
+        assumptions={
+            **result.assumptions,
+            **{x: fitted.assumptions[x] for x in ("Cases", "Prior")},
+        },
+    )
 
 
 def _sections(study: Callable[..., Result]) -> dict[str, Keywords]:
@@ -73,7 +113,15 @@ def _sections(study: Callable[..., Result]) -> dict[str, Keywords]:
         sections["data"] = {**contacts, **keywords_of(read_contacts, "source")}
     if "model" in takes:
         sections["disease"] = {**_keys(None, preset=str, model=str), **keywords_of(Model)}
+    if study in (estimate, compare, simulate, fit):
+        of_fit = keywords_of(fit)
+        sections["disease"] = {
+            **sections["disease"],
+            **{name: of_fit[name].replace(default=None) for name in _FITTING},
+        }
     sections["study"] = {**study_keywords(study), **_keys(None, seed=int)}
+    if study is fit:  # Its cases may stand in either table.
+        sections["study"] = {**sections["study"], "cases": sections["disease"]["cases"]}
     return sections
 
 
@@ -123,8 +171,16 @@ def _checked(document: dict[str, Any], inputs: dict[str, str], folder: Path) -> 
         tables["disease"].setdefault("date_order", order)
     settings: dict[str, Any] = {"extend": "auto"} if "extend" in takes else {}
     settings |= tables.get("study", {})
+    disease = tables.get("disease", {})
+    fitting = {name: disease.pop(name) for name in _FITTING if name in disease}
+    if question == "fit":
+        settings, fitting = settings | fitting, {}
+    if (fitting or question == "fit") and "cases" not in settings | fitting:
+        raise InputError('a fit needs its cases: write cases = "cases.csv" under [disease]')
+    if (fitting or question == "fit") and "beta" not in disease:
+        disease.setdefault("r0", 1)  # A model needs one, which the fit ignores.
     if "disease" in tables:
-        settings["model"] = model_from(tables["disease"])
+        settings["model"] = disease_from(disease, folder)
     if "scenarios" in takes:
         if not isinstance(document.get("scenarios"), dict):
             raise InputError("write each measure as a table, such as [scenarios.Isolate.isolation]")
@@ -132,7 +188,7 @@ def _checked(document: dict[str, Any], inputs: dict[str, str], folder: Path) -> 
     reading = tables.get("data", {})
     contacts = reading.pop("contacts", [])
     return StudyFile(
-        question, [contacts] if isinstance(contacts, str) else contacts, reading, settings
+        question, [contacts] if isinstance(contacts, str) else contacts, reading, settings, fitting
     )
 
 

@@ -46,6 +46,9 @@ def disease_table(model: Model) -> dict[str, Any]:
     if model.calendar and model.calendar.outside and model.outside is None:
         values["outside"] = outside_rows(model.calendar)
         values["outside_columns"] = None
+    values["airborne"] = model.airborne_range or model.airborne
+    if not (model.calendar or model.term):
+        values["date_order"] = None
     if model.term:
         values["duration"] = None
     usual = int(not model.from_outside or model.first_group is not None)
@@ -65,7 +68,10 @@ def repeatable(study: _Study) -> _Study:
     @functools.wraps(study)
     def run(*args: Any, **options: Any) -> Any:
         result, keywords = study(*args, **options), study_keywords(study)
-        arguments = given(study, args, options) or {}
+        if (arguments := given(study, args, options)) is None:  # Its cases came from a frame.
+            return result
+        if arguments.get("measures"):
+            arguments["measures"] = scenario_tables({"": result.parameters["measures"]}).get("")
         document: dict[str, Any] = {"question": study.__name__}
         for network in filter(None, map(arguments.get, NETWORKS)):
             document["data"] = data_table(call_of(network))

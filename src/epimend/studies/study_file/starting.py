@@ -16,6 +16,7 @@ from ...epidemics.presets import PRESETS, model_from, preset_doubts
 from ...network.contacts import ContactNetwork
 from ...network.missing import add_missing
 from ...surrogates.time.rhythm import Rhythm
+from ..diseases import disease_from
 from ..estimation import estimate
 from ..scenarios import Scenarios, scenario_tables
 from .recording import data_table, disease_table, study_keywords
@@ -77,7 +78,7 @@ def _disease(
     if not {"preset", "model", "mu", "infectious_period"} & set(given):
         given["preset"] = "seasonal-influenza"
         comments["preset"] = comment(f"ASSUMED: the disease. Presets: {', '.join(PRESETS)}.")
-    model = model_from(given)
+    model = disease_from(given)
     if model.preset:
         preset = PRESETS[model.preset]
         values = disease_table(model_from({"model": "seir", **preset.values}))

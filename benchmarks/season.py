@@ -1,0 +1,93 @@
+"""The seasonal-influenza preset against a real season: python benchmarks/season.py [FIGURE.png]"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+from common import in_parallel
+from matplotlib.figure import Figure
+from matsumoto import CALENDAR, MENDING, cases_of, sample_of, schools
+
+import epimend as em
+from epimend.epidemics.outbreaks import Detail
+from epimend.inference.experiment import plan_experiment
+from epimend.inference.fitting.features import Yardstick, amounts_of, features_of
+from epimend.inference.fitting.observed import observed_cases
+from epimend.inference.fitting.terms import Guess, Job, simulate_terms
+from epimend.io.side.cases import read_cases
+from epimend.report.figures import style
+from epimend.studies.planning import plan_study
+
+# In all 29 schools, 20% of pupils fell ill, and 22% of them had caught it outside school.
+ILL_FROM_OUTSIDE = 0.20 * 0.22
+RECONSTRUCTIONS, RUNS = 4, 50
+SHOWN = {
+    "cases": "Pupils who fell ill",
+    "group_unevenness": "Variation between classes,\nover that by chance",
+    "close_within_groups": "Classmates' onsets within\n4 days, per case",
+    "close_between_groups": "Other classes' onsets within\n4 days, per case",
+}
+
+
+def season(school: int) -> tuple[int, np.ndarray, np.ndarray, float]:
+    """Its pupils, the real features, those of simulated seasons, and the share caught inside."""
+    sample, flu = sample_of(school), em.preset("seasonal-influenza")
+    people = sample.population
+    rate = ILL_FROM_OUTSIDE * len(people) / (1 - flu.asymptomatic) / (151 * 86400)
+    model = em.preset("seasonal-influenza", introductions=rate, **CALENDAR)
+    experiment = plan_experiment(sample, model, "event", 0.2, Detail(transmissions=True))
+    unknown = {"missing_activity": None, "unrecorded": None}
+    plan = plan_study(sample, experiment, method="standin", **MENDING, **unknown)
+    rows = read_cases(cases_of(school))
+    seen = observed_cases(rows, people, model.calendar, reinfects=False, turnover=False)
+    yardstick = Yardstick.of(seen, people, model, model.calendar)
+    real = features_of(seen.counts[None], yardstick)
+    guesses = tuple(Guess(r0, rate, (1, 1)) for r0 in np.linspace(*flu.r0_range, 5).tolist())
+    jobs = [
+        Job(plan.experiment, plan.doubt.middle, yardstick, guesses, RUNS, 1, k, keep_counts=True)
+        for k in range(RECONSTRUCTIONS)
+    ]
+    terms = [simulate_terms(plan.workspace, job) for job in jobs]
+    amounts = np.vstack([amounts_of(real), *(x.features for x in terms)])
+    cases, names = np.maximum(amounts[:, 0], 1), list(real)
+    shown = np.column_stack(
+        [amounts[:, names.index(x)] / (cases if real[x].per_case else 1) for x in SHOWN]
+    )
+    shown[:, 0] /= len(people)
+    inside = np.concatenate([x.caught_inside_share for x in terms])
+    return len(people), shown[0], shown[1:], float(np.average(inside, weights=cases[1:]))
+
+
+def figure(sizes: np.ndarray, real: np.ndarray, bands: np.ndarray) -> Figure:
+    drawn, places = Figure(figsize=(8, 5.6)), np.arange(len(sizes))
+    for k, (axes, title) in enumerate(zip(drawn.subplots(2, 2).flat, SHOWN.values(), strict=True)):
+        low, middle, high = bands[:, :, k].T
+        band = axes.bar(places, high - low, 0.6, low, color=style.BLUE, alpha=0.25)
+        (median,) = axes.plot(places, middle, "_", color=style.BLUE, markersize=12)
+        (dots,) = axes.plot(places, real[:, k], "o", color=style.BLACK)
+        axes.set_xticks(places, sizes, size=7.5)
+        axes.set(title=title, ylim=(0, None), xlabel="School, by its number of pupils" * (k > 1))
+        style.as_percent(*[axes.yaxis] * (k == 0))
+    style.legend(drawn, {"Real": dots, "Simulated median": median, "90% of seasons": band})
+    return drawn
+
+
+def main() -> None:
+    found = sorted(in_parallel(season, [(x,) for x in schools(least=100)]), key=lambda x: x[0])
+    sizes, real = (np.array([x[k] for x in found]) for k in (0, 1))
+    bands = np.array([np.quantile(x[2], [0.05, 0.5, 0.95], axis=0) for x in found])
+    print("| feature | real | simulated | schools below, within, above the 90% band |")
+    print("|---|---|---|---|")
+    for k, title in enumerate(SHOWN.values()):
+        below, above = np.sum(real[:, k] < bands[:, 0, k]), np.sum(real[:, k] > bands[:, 2, k])
+        medians = f"{np.median(real[:, k]):.3g} | {np.median(bands[:, 1, k]):.3g}"
+        counts = f"{below}, {len(found) - below - above}, {above}"
+        print(f"| {title.replace(chr(10), ' ')} | {medians} | {counts} |")
+    print(f"Caught in school: {np.average([x[3] for x in found], weights=sizes):.0%}")
+    for path in sys.argv[1:]:
+        with style.styled():
+            Path(path).write_bytes(style.rendered(figure(sizes, real, bands), "png", 100))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Fit a disease to the cases that were seen, by approximate Bayesian computation."""

@@ -1,0 +1,171 @@
+"""The features by which simulated cases are compared with the real ones.
+
+Spread inside shows as onsets that follow each other closely, above all within a group.
+Introductions show as onsets that follow none, follow the outside curve, or come in the holidays.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.arrays import Floats
+from ...base.units import DAY
+from ...epidemics.calendar import Calendar
+from ...epidemics.models import Model
+from ...network.population import Population
+from .observed import Observed
+
+# Gaps between onsets, in generation times. A close one is mostly a case and its source; a
+# distant one is several links apart, and shows how many close ones are chance.
+_CLOSE, _DISTANT = 1.6, (3.0, 5.4)
+
+
+class Feature(NamedTuple):
+    """``amount`` has a value for each run. One that is ``per_case`` is shown over the cases."""
+
+    label: str
+    amount: Floats
+    per_case: bool = False
+
+
+def rough_generation_days(model: Model) -> float:
+    """The latent period, plus the mean time into the infectious stages, E[T²] / 2 E[T]."""
+    stages = [x for x in (model.presymptomatic_period, model.infectious_period) if x]
+    mean = sum(x.mean for x in stages)
+    variance = sum(x.mean**2 if x.kind == "exponential" else (x.sd or 0) ** 2 for x in stages)
+    latent = model.latent_period.mean if model.latent_period else 0.0
+    return (latent + (mean**2 + variance) / (2 * mean)) / DAY
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """How cases are counted and measured. A *bin* is a day or a week, as the real cases have it.
+
+    ``close`` and ``distant`` are gaps in bins. ``outside`` is the outside curve in each bin, and
+    ``holidays`` the bins whose cases were probably infected on closed days.
+    """
+
+    first_day: int
+    days: int
+    bins: int
+    group_sizes: tuple[int, ...]
+    ungrouped_share: float
+    close: int
+    distant: tuple[int, int]
+    outside: tuple[float, ...]
+    holidays: tuple[int, ...]
+
+    @classmethod
+    def of(
+        cls, observed: Observed, people: Population, model: Model, calendar: Calendar
+    ) -> Yardstick:
+        days, bins = observed.days, observed.counts.shape[1]
+        generation = rough_generation_days(model) / days
+        close = max(round(_CLOSE * generation), 1)
+        nearest, furthest = (max(round(x * generation), close + 1) for x in _DISTANT)
+        before_onset = (model.latent_period, model.presymptomatic_period)
+        incubation = round(sum(x.mean for x in before_onset if x) / DAY)
+        # The day on which a case with its onset on each day of each bin was probably infected.
+        infected = observed.first_day + np.arange(bins * days).reshape(bins, days) - incubation
+        outside = np.take(calendar.outside or [0.0], infected, mode="clip").mean(axis=1)
+        closed = np.isin(infected, calendar.closed).mean(axis=1) > 0.5
+        return cls(
+            observed.first_day,
+            days,
+            bins,
+            tuple(people.group_sizes().tolist()),
+            observed.ungrouped_share,
+            close,
+            (nearest, furthest),
+            tuple(outside.tolist()) if calendar.outside else (),
+            tuple(np.flatnonzero(closed).tolist()),
+        )
+
+    def gap_text(self, bins: int) -> str:
+        return f"{bins} {'day' if self.days == 1 else 'week'}{'s' * (bins != 1)}"
+
+
+def _earlier(counts: Floats, nearest: int, furthest: int) -> Floats:
+    """For each bin, the cases from ``nearest`` to ``furthest`` bins before it."""
+    bins = counts.shape[-1]
+    so_far = np.zeros((*counts.shape[:-1], furthest + 1 + bins), counts.dtype)
+    np.cumsum(counts, axis=-1, out=so_far[..., furthest + 1 :])
+    start = furthest + 1 - nearest
+    return so_far[..., start : start + bins] - so_far[..., :bins]
+
+
+def _timing(counts: Floats, yardstick: Yardstick) -> tuple[Floats, Floats, Floats]:
+    """Close pairs, distant pairs, and cases that follow no other closely, within each row."""
+
+    def over_cases(values: Floats) -> Floats:
+        return np.einsum("rgb,rgb->r", counts, values).astype(float)
+
+    before = _earlier(counts, 1, yardstick.close)
+    close = over_cases(before + (counts - 1) / 2)
+    distant = over_cases(_earlier(counts, *yardstick.distant))
+    return close, distant, np.count_nonzero((counts > 0) & (before == 0), axis=(1, 2)) * 1.0
+
+
+def _whole_curve(curve: Floats, yardstick: Yardstick) -> dict[str, Feature]:
+    cases, close = curve.sum(axis=1).astype(float), yardstick.gap_text(yardstick.close)
+    apart = f"{yardstick.distant[0]} to {yardstick.gap_text(yardstick.distant[1])}"
+    pairs, distant, fresh = _timing(curve[:, None], yardstick)
+    day = np.arange(yardstick.bins) * float(yardstick.days)
+    middle = curve @ day / np.maximum(cases, 1)
+    spread = np.sqrt(np.maximum(curve @ day**2 / np.maximum(cases, 1) - middle**2, 0))
+    week = _earlier(curve, 0, 7 // yardstick.days - 1).max(axis=1)
+    found = {
+        "cases": Feature("Cases", cases),
+        "close_onsets": Feature(f"Other onsets within {close}, per case", 2 * pairs, True),
+        "distant_onsets": Feature(f"Other onsets {apart} away, per case", 2 * distant, True),
+        "fresh_starts": Feature(f"Fresh starts after {close} with no case", fresh),
+        "peak_week": Feature("Share of cases in the worst week", week, True),
+        "onset_spread": Feature("Standard deviation of onsets, in days", spread),
+        "onset_delay": Feature(
+            "Mean days from the first onset", middle - day[np.argmax(curve > 0, axis=1)]
+        ),
+    }
+    if yardstick.outside:
+        label = "Outside curve at the onsets, over its mean"
+        found["outside_overlap"] = Feature(label, curve @ np.array(yardstick.outside), True)
+    if yardstick.holidays:
+        label = "Share of cases probably infected on closed days"
+        found["closed_days"] = Feature(label, curve[:, yardstick.holidays].sum(axis=1), True)
+    return found
+
+
+def _by_group(counts: Floats, yardstick: Yardstick) -> dict[str, Feature]:
+    close, sizes = yardstick.gap_text(yardstick.close), np.array(yardstick.group_sizes)
+    pairs, distant, fresh = _timing(counts, yardstick)
+    everyone = _timing(counts.sum(axis=1, keepdims=True), yardstick)[0]
+    cases = counts.sum(axis=2).astype(float)
+    expected = np.maximum(cases.sum(axis=1, keepdims=True), 1) * sizes / sizes.sum()
+    unevenness = ((cases - expected) ** 2 / expected).sum(axis=1) / (len(sizes) - 1)
+    return {
+        "close_within_groups": Feature(
+            f"Group mates' onsets within {close}, per case", 2 * pairs, True
+        ),
+        "close_between_groups": Feature(
+            f"Other groups' onsets within {close}, per case", 2 * (everyone - pairs), True
+        ),
+        "distant_within_groups": Feature(
+            "Group mates' onsets further away, per case", 2 * distant, True
+        ),
+        "fresh_starts_in_groups": Feature(f"Fresh starts in a group after {close}", fresh),
+        "group_unevenness": Feature("Variation between groups, over that by chance", unevenness),
+    }
+
+
+def features_of(counts: np.ndarray, yardstick: Yardstick) -> dict[str, Feature]:
+    """From counts by run, group and bin. The last group is of the cases that have none."""
+    counts = counts.astype(np.float32)
+    found = _whole_curve(counts.sum(axis=1), yardstick)
+    return found | (_by_group(counts[:, :-1], yardstick) if yardstick.ungrouped_share < 1 else {})
+
+
+def amounts_of(features: dict[str, Feature]) -> Floats:
+    """A row for each run. The first column is the number of cases."""
+    return np.column_stack([x.amount for x in features.values()]).astype(float)
