@@ -64,3 +64,12 @@ def test_the_hour_that_comes_twice(read, said):
     assert (gaps, "The first, in summer time" in text) == ([3600, 7200], True)
     gaps, text = starts("01:50", "02:50", "02:10", "03:10")
     assert (gaps, "order of the rows" in text) == ([3600, 1200, 3600], True)
+
+
+@pytest.mark.parametrize("period", ["days", "weeks", "7d"])
+def test_a_week_across_a_clock_change_repeats_weekly(read, tmp_path, period):
+    text = table("2024-10-23", 7, [9], "Europe/Paris") + "1,2,1730273400,1730274000\n"
+    network = read(text, timezone="Europe/Paris", period=period)
+    assert (network.schedule.period, network.schedule.span_seconds) == (604800, 604800 + 2400)
+    em.write_contacts(network, tmp_path / "a.csv")
+    assert em.read_contacts(tmp_path / "a.csv") == network

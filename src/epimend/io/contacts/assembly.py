@@ -64,7 +64,7 @@ def assemble(
         schedule = replace(schedule, zone=clock.zone if given is None else given)
     if period is not None or not record:
         rule = "days" if period is None else period
-        seconds = resolve_period(rule, schedule.span_seconds)
+        seconds = resolve_period(rule, schedule.span_seconds, schedule.local_span_seconds)
         schedule = replace(schedule, period=seconds)
     if totals:
         schedule = with_bins(schedule, totals, lines, hours, ledger)
