@@ -1,5 +1,5 @@
 #!/bin/bash
-#SBATCH --nodes=4 --ntasks-per-node=1 --cpus-per-task=16 --time=02:00:00
+#SBATCH --nodes=4 --ntasks-per-node=1 --cpus-per-task=16 --mem-per-cpu=2G --time=02:00:00
 #
 # Runs one epimend command on a Dask cluster that only this job can use, and exits as it does.
 # Submit it with epimend's environment active, from a folder that every node shares:
