@@ -16,6 +16,7 @@ CASES = {
     "stamps, numbers as ids": ("{}", ["t", "i", "j"], {}),
     "intervals, text as ids": ("person-{}", ["i", "j", "start", "end"], {}),
     "totals, text as ids": ("person-{}", ["i", "j", "weight"], {"covers": "5d"}),
+    "intervals, no roster": ("{}", ["i", "j", "start", "end"], {"roster": None}),
 }
 
 
@@ -33,7 +34,7 @@ def reading_time(people: int, label: str, columns: list[str], options: dict, tri
         contacts, listing = Path(folder, "contacts.csv"), Path(folder, "people.csv")
         rows.select(columns).write_csv(contacts)
         roster.with_columns(id=pl.format(label, "id")).write_csv(listing)
-        read = partial(em.read_contacts, contacts, roster=listing, **options)
+        read = partial(em.read_contacts, contacts, **{"roster": listing} | options)
         return min(seconds(read) for _ in range(tries))
 
 

@@ -54,6 +54,13 @@ def test_a_written_file_keeps_its_zone(read, tmp_path, suffix, zone):
     assert set(hours.tolist()) == {9, 15}
 
 
+def test_intervals_around_the_hour_that_comes_twice(read):
+    spans = [("02:50", "02:10"), ("02:55", "03:05"), ("01:45", "02:15"), ("02:20", "02:25")]
+    rows = [f"{x},2024-10-27 {a},2024-10-27 {b}" for x, (a, b) in zip(PAIRS, spans, strict=False)]
+    network = read("\n".join(["i,j,start,end", *rows]), timezone="Europe/Paris")
+    assert (network.weights / 60).tolist() == [20, 10, 30, 5]
+
+
 def test_the_hour_that_comes_twice(read, said):
     def starts(*times):
         rows = [f"2024-10-27 {time},{pair}" for time, pair in zip(times, PAIRS, strict=False)]

@@ -97,9 +97,10 @@ def _located(source: Any, sources: list[Any]) -> Any:
         return source
     for archive in sources:
         if isinstance(archive, str | os.PathLike) and _is_there(home_expanded(archive)):
-            members = [x.path for x in read_files(os.fsdecode(archive), Ledger())]
-            if len(members) > 1 and str(path) in members:
-                return Path(archive, path)
+            members = read_files(os.fsdecode(archive), Ledger())
+            named = [x.path for x in members if Path(x.path).name == path.name and x.name != x.path]
+            if len(named) == 1 < len(members):
+                return Path(archive, named[0])
     return source
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import SupportsInt
 
 from ..network.provenance import Provenance
@@ -19,12 +20,13 @@ _ROUTINE = (READ, JOINED, SKIPPED)
 
 @dataclass
 class Ledger:
-    """Collects the provenance of one read."""
+    """Collects the provenance of one read. ``paths`` are those of its files, as they were given."""
 
     inputs: dict[str, str] = field(default_factory=dict)
     rows: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    paths: set[str] = field(default_factory=set)
 
     def add_input(self, name: str, sha256: str) -> None:
         """Record an input, numbering it if another has the same name."""
@@ -36,11 +38,18 @@ class Ledger:
 
     def aside(self) -> Ledger:
         """For a side table: its inputs and remarks go here, but its rows are not contacts."""
-        return Ledger(self.inputs, notes=self.notes, warnings=self.warnings)
+        return Ledger(self.inputs, notes=self.notes, warnings=self.warnings, paths=self.paths)
 
     @property
     def remarks(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([*self.notes, *self.warnings]))
+        return tuple(self._without_folders([*self.notes, *self.warnings]))
+
+    def _without_folders(self, texts: list[str]) -> list[str]:
+        """Remarks end up in reports, which should not show where the user keeps their files."""
+        texts = list(dict.fromkeys(texts))
+        for path in sorted(self.paths, key=len, reverse=True):
+            texts = [text.replace(path, PurePath(path).name) for text in texts]
+        return texts
 
     def count(self, reason: str, rows: SupportsInt) -> None:
         if int(rows):
@@ -55,7 +64,7 @@ class Ledger:
         changes = [f"{n:,} {reason}" for reason, n in self.rows.items() if reason not in _ROUTINE]
         summary = [f"Rows dropped or changed: {'; '.join(changes)}."] if changes else []
         counted = Provenance(dict(self.inputs), {READ: 0, **self.rows})
-        return counted.adding([*self.notes, *summary], self.warnings)
+        return counted.adding(*map(self._without_folders, ([*self.notes, *summary], self.warnings)))
 
 
 def shown(value: object) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..base.arrays import Floats
 from ..base.calls import remembered
 from ..base.errors import InputError, check_choice
 from ..base.units import Duration, format_duration, parse_duration
@@ -23,7 +24,7 @@ from .contacts.extent import system_extent, usual_length, warn_if_longer, widen
 from .contacts.grid import on_recorded_grid
 from .contacts.hours import parse_hours
 from .contacts.presence import warn_of_shifts, with_presence
-from .contacts.steps import open_steps
+from .contacts.steps import StepClock, open_steps
 from .contacts.unworn import with_silent_days, with_wear
 from .ledger import Ledger, listed
 from .options import (
@@ -176,6 +177,7 @@ def read_contacts(
         options = replace(options, time_unit=(not steps.clock and options.time_unit) or steps.step)
     tables, silent = open_tables(sources, beside.files.values(), options, encoding, sheet, ledger)
     ledger.notes += beside.opened.notes
+    ledger.paths |= beside.opened.paths
     for name, digest in beside.opened.inputs.items():
         ledger.add_input(name, digest)
     if options.zone is None:
@@ -233,14 +235,11 @@ def read_contacts(
     ticks = on_recorded_grid(rows, record.schedule, ledger) if record else form.ticks(rows, steps)
     del rows.starts, rows.ends, rows.places
 
+    who = Names(population, listing.wearers if listing else {}, left_out, unlisted == "drop")
     if listing and listing.presence_by_name and (record or form.reported):
         listing.spells.pop("present", None)
-    who = Names(population, listing.wearers if listing else {}, left_out, unlisted == "drop")
     worn, on_site = (
-        [
-            steps.moved(x) if steps else x if shift is None else shifted(x, shift)
-            for x in beside.spells(key, listing, who, times, ledger)
-        ]
+        [_moved(x, steps, shift) for x in beside.spells(key, listing, who, times, ledger)]
         for key in ("wear", "present")
     )
     extent = system_extent(worn) or (None if steps else rows.extent)
@@ -250,8 +249,13 @@ def read_contacts(
     if not (record or listing):
         warn_of_codes(network, ledger)
     if period is None and not form.cut_in_time:
-        warn_if_longer(network, "The table of steps", steps.seconds if steps else 0, ledger)
-        warn_if_longer(network, "The usual wear time", usual_length(worn) if worn else 0, ledger)
+        hints = {
+            "The table of steps": steps.seconds if steps else 0,
+            "The usual wear time": usual_length(worn) if worn else 0,
+            "The recording": extent[1] - extent[0] if extent and not form.timed else 0,
+        }
+        for name, seconds in hints.items():
+            warn_if_longer(network, name, seconds, ledger)
     if network.reconstructed and (worn or on_site or silent_days == "unworn"):
         raise InputError(f"{names} {_ALREADY}")
     network = _with_spells(network, worn, on_site, names, ledger)
@@ -259,6 +263,13 @@ def read_contacts(
     network = replace(network, provenance=ledger.provenance())
     warn_caller(network.provenance.warnings)
     return network
+
+
+def _moved(stated: Stated, steps: StepClock | None, shift: Floats | None) -> Stated:
+    """Spells go wherever ``--clock`` or ``--align`` put the contacts."""
+    if steps:
+        return steps.moved(stated)
+    return stated if shift is None else shifted(stated, shift)
 
 
 def _with_spells(

@@ -39,6 +39,7 @@ def hours(network, field="present"):
 def test_times_on_site_in_any_spelling(read, file_of, text, columns):
     network = read(CONTACTS, present=file_of(text), present_columns=columns)
     assert (hours(network), network.wear) == ([("a", -2, 12)], None)
+    assert any(note.startswith("file0.txt gave the times") for note in network.provenance.notes)
 
 
 def test_unknown_names_are_answered_with_the_flag(read, file_of):
@@ -151,3 +152,9 @@ def test_a_roster_in_the_contacts_archive(tmp_path, monkeypatch, roster):
 def test_a_clock_in_any_spelling(read, file_of, rows, options):
     network = read("step,i,j\n1,a,b\n2,a,b\n3,b,c\n", clock=file_of(rows), **options)
     assert (network.weights.tolist(), network.schedule.span_seconds) == ([3600, 1800], 88200)
+
+
+def test_empty_daily_files_are_days_of_the_recording(file_of):
+    rows = {4: "", 5: "a,b,09:00,09:10\n", 6: "a,c,09:00,09:10\n", 7: ""}
+    files = [file_of("i,j,start,end\n" + x, f"days/2024-03-0{k}.csv") for k, x in rows.items()]
+    assert em.read_contacts(files[0].parent).schedule.period == 4 * 86400

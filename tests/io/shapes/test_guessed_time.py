@@ -45,3 +45,13 @@ def test_one_lost_down_among_many_events(read):
     with pytest.warns(em.EpimendWarning, match=r"74% of all contact time \(11,900 s\)"):
         read("\n".join(["t,i,j,event", "0,a,c,up", *rows, *late]))
     assert read("\n".join(["t,i,j,event", *rows, "11880,a,c,up", *late])).weights[1] == 120
+
+
+def test_a_column_of_ends_that_is_empty_is_no_open_end(read):
+    with pytest.raises(em.InputError, match="column 'end': it holds no times"):
+        read("i,j,start,end\na,b,0,\nb,c,60,\n")
+
+
+def test_what_a_spreadsheet_does_to_dates_and_ids(read):
+    rows = "date,i,j,start,end\n{0},{1},2,09:00,09:20\n{0},3,12,10:00,10:20\n"
+    assert read(rows.format("45355", "1.2E+01")) == read(rows.format("2024-03-04", "12"))

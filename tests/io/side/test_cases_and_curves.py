@@ -124,3 +124,9 @@ def test_a_member_of_an_archive_or_a_sheet(tmp_path):
             read_cases(tmp_path / whole / "other")
         with pytest.raises(InputError, match="is an input"):
             check_outputs([tmp_path / whole], force=True, inputs=[tmp_path / whole / part])
+
+
+@pytest.mark.parametrize("many", ['"1,200"', "1.200", "1 200"])
+def test_counts_with_thousands_marks_and_a_total(file_of, many):
+    cases = read_cases(file_of(f"date,cases\n2024-10-14,3\n2024-10-15,{many}\nTotal,1203\n"))
+    assert cases.counts.tolist() == [3, 1200]

@@ -15,8 +15,8 @@ NO_VALUE = frozenset(
 # These could be someone's name or initials, so they are blank only among times and amounts.
 _NO_AMOUNT = sorted(NO_VALUE | {"nat", "nil", "dk", "nk"})
 _OPEN = (
-    r"^([-+−]?(inf|infinity|∞|1\.797\d*e\+?308)|9999[-/.].*|.*[-/.]9999\b.*|0000-00-00.*"
-    r"|ongoing|open|current|present|now|end|still( \w+)*|not (yet )?\w+|censored)$"
+    r"^([-+−]?(inf|infinity|∞|1\.797\d*e\+?308)|9999[-/.].*|.*[-/.]9999( .*)?|0000-00-00.*"
+    r"|ongoing|open|current|present|now|end|still[a-z ]*|not [a-z ]+|censored)$"
 )
 
 

@@ -33,6 +33,8 @@ DATE = (
 CLOCK = r"(?i)^\s*(?:\d+ days?,? )?\d+:\d\d"
 # A workbook puts a time of day, or a length of time, on the first days of its calendar.
 WORKBOOK_TIME = r"^(?:1899-12-3|190[04]-0[12]-)"
+SPREADSHEET_DAYS = (25_000, 75_000)  # 1968 to 2105
+_SPREADSHEET_DAY_OF_1970 = 25_569
 _WORKBOOK_ZEROS = np.array(["1899-12-30", "1899-12-31", "1904-01-01"], "M8[s]").astype(float)
 
 
@@ -63,6 +65,12 @@ def parse_workbook_lengths(cells: pl.Series) -> pl.Series:
     zero = np.searchsorted(_WORKBOOK_ZEROS, wall.to_numpy(), "right") - 1
     other = ~cells.str.contains(WORKBOOK_TIME).fill_null(False)
     return (wall - _WORKBOOK_ZEROS[zero]).round(3).set(other, None)
+
+
+def from_spreadsheet_days(days: pl.Series) -> pl.Series:
+    """Date-times, to the second, from a spreadsheet's counts of days such as 45355.375."""
+    seconds = ((days - _SPREADSHEET_DAY_OF_1970) * 86400).round().cast(pl.Int64)
+    return (seconds * 1000).cast(pl.Datetime("ms"))
 
 
 def parse_dates(cells: pl.Series, order: str | None) -> pl.DataFrame:

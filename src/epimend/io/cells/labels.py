@@ -10,7 +10,7 @@ from decimal import Decimal
 
 # Spreadsheets show six digits of a long number; R's 1e+05 and numpy's 1.2000000e+01 are exact.
 ROUNDED = re.compile(r"\d[.,]\d{1,5}E\+(?:0[6-9]|[1-9]\d)")
-_WHOLE = re.compile(r"(-?[0-9]+)[.,]0+|(-?[0-9](?:\.[0-9]{1,20})?e\+[01][0-9])")
+_WHOLE = re.compile(r"(-?[0-9]+)[.,]0+|(-?[0-9](?:\.[0-9]{1,20})?(?:e\+[01][0-9]|E\+0[0-5]))")
 _PLAIN = re.compile(r"[A-Za-z0-9_:/@-]*")
 _FRACTION = re.compile(r"-?[0-9]+[.,][0-9]+")
 

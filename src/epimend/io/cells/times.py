@@ -19,7 +19,16 @@ from ..ledger import Ledger
 from ..options import Options, parse_zone
 from ..tables.table import Table
 from .blanks import is_open
-from .dates import CLOCK, DATE, WORKBOOK_TIME, parse_clock, parse_dates, parse_workbook_lengths
+from .dates import (
+    CLOCK,
+    DATE,
+    SPREADSHEET_DAYS,
+    WORKBOOK_TIME,
+    from_spreadsheet_days,
+    parse_clock,
+    parse_dates,
+    parse_workbook_lengths,
+)
 from .headings import PERIOD_NAMES, STEP_NAMES, length_unit, split_unit
 from .labels import ROUNDED
 from .numerals import NUMBER, decimal_mark, to_floats
@@ -28,7 +37,10 @@ from .numerals import NUMBER, decimal_mark, to_floats
 _UNIX = (9e8, 4.2e9)
 _NEVER = 2.5e11  # Databases write an open end as the year 9999.
 _FINE_UNITS = {1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
-_FIRST_TAKEN = "The first, in summer time, was taken; write a time with its offset to change that."
+_FIRST_TAKEN = (
+    "The first, in summer time, was taken, unless the second makes an interval shorter or "
+    "possible; write a time with its offset to change that."
+)
 RELATIVE = "plain numbers"
 LOCAL = "date-times without a zone"
 ABSOLUTE = "Unix times or date-times with a zone"
@@ -85,11 +97,11 @@ class Clock:
 def kind_of(cells: pl.Series) -> str | None:
     """What most cells are: ``date``, ``clock`` or ``number``."""
     cells = cells.filter(cells != "").gather_every(len(cells) // 500 + 1)
-    cells = cells.filter(~is_open(cells))
     for kind, pattern in (("date", DATE), ("clock", CLOCK), ("number", NUMBER)):
         if 2 * int(cells.str.contains(pattern).sum()) >= max(len(cells), 1):
             return kind
-    return None
+    filled = cells.filter(~is_open(cells))
+    return kind_of(filled) if 0 < len(filled) < len(cells) else None
 
 
 def is_unix(seconds: float) -> bool:
@@ -103,7 +115,7 @@ class TimeColumn:
         self, table: Table, column: int, clock: Clock, ledger: Ledger, date: int | None = None
     ) -> None:
         self.table, self.column, self.clock, self.date = table, column, clock, date
-        self.ledger = ledger
+        self.ledger, self.repeats = ledger, False
         self.kind = kind_of(table.sample[str(column)]) or "number"
         self.unit, self.decimal = 1.0, "."
         if self.kind == "number" and not table.record:
@@ -192,6 +204,9 @@ class TimeColumn:
             return self._dates(chunk, self.date, seconds)
         days = to_floats(chunk[str(self.date)], ".")
         self.table.refuse(chunk, self.date, ~(days.abs() < 1e6).fill_null(False), "{} is no day")
+        if days.is_between(*SPREADSHEET_DAYS).all() and RELATIVE not in self.clock.kinds:
+            dates = from_spreadsheet_days(days).alias(str(self.date))
+            return self._dates(chunk.with_columns(dates), self.date, seconds)
         self.clock.saw(RELATIVE, self.table)
         return days.to_numpy() * DAY + seconds
 
@@ -247,13 +262,30 @@ class TimeColumn:
             ordered = len(back) == 1 and np.isin([back[0] - 1, back[0]], twice).all()
             again = twice[twice >= back[0]] if ordered else twice[:0]
             again = again[wall[again] - wall[again[:1]].sum() < DAY]
-            offsets[again] = second[index[again]]
+            offsets[again], self.repeats = second[index[again]], True
             self.ledger.notes.append(
                 f"Some times on {np.datetime64(int(wall[twice[0]] // DAY), 'D')} came twice, as "
                 "the clocks went back. "
                 + ("The order of the rows told which was meant." if ordered else _FIRST_TAKEN)
             )
         return stated.fill_null(pl.Series(offsets))
+
+
+def shortest_readings(
+    start: TimeColumn, end: TimeColumn, starts: Floats, ends: Floats
+) -> tuple[Floats, Floats]:
+    """Intervals with a time that came twice, each as short as it can be without ending early."""
+    zone = start.clock.options.zone
+    if zone is None or not (start.repeats or end.repeats):
+        return starts, ends
+
+    def second(times: Floats) -> Floats:
+        known = np.clip(times, 0, _NEVER)
+        gain = np.maximum(zone.offset_at(known) - zone.offset_at(known + DAY), 0)
+        return times + gain * (zone.offset_at(known + gain) != zone.offset_at(known))
+
+    ends = np.where(ends < starts, second(ends), ends)
+    return np.where(second(starts) < ends, second(starts), starts), ends
 
 
 class DurationColumn:

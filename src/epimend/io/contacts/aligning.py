@@ -14,7 +14,7 @@ from ..ledger import Ledger
 from ..people.spells import Stated
 from ..rows.gathered import Rows
 
-_SAMPLE = 200_000
+_SAMPLE, _FEWEST = 200_000, 100
 
 
 class _Units:
@@ -89,10 +89,14 @@ def warn_of_staggering(
     rows: Rows, people: Population, index: Ints, zone: Zone, ledger: Ledger
 ) -> None:
     """Most pairs of units have no day in common, so each is silent for much of the period."""
-    some = slice(None, None, len(rows) // _SAMPLE + 1)
-    times, who = rows.starts[some], index[rows.one[some]]
     # A quick look first: groups, or else people, that are seen all along cannot be staggered.
-    owner = people.group[who] if people.has_groups else who
+    owners = (people.group if people.has_groups else np.arange(len(people)))[index]
+    every = min(len(rows) // _SAMPLE + 1, int(owners.max()) // _FEWEST + 1)
+    some = np.flatnonzero((owners % every == 0)[rows.one])
+    some = some[:: len(some) // _SAMPLE + 1]
+    if not len(some):
+        return
+    times, owner = rows.starts[some], owners[rows.one[some]]
     first, last = _extremes(owner, times, len(people))
     if np.ptp(times) < DAY / 2 or np.median((last - first)[first <= last]) > 0.6 * np.ptp(times):
         return

@@ -18,7 +18,7 @@ from ..cells.labels import ROUNDED, loose
 from ..cells.times import kind_of
 from ..cells.yes_no import marks_participants, read_answers
 from ..ledger import Ledger, listed, shown
-from ..side.table import SideTable, load_rows
+from ..side.table import TOTALS, SideTable, load_rows
 from ..tables.table import LINE, Expectation, Table
 from .badges import find_badges, prefer_wearers
 from .spells import PRESENT, WEAR
@@ -27,7 +27,6 @@ _FLAG = "--roster-columns"
 # What the user can give. A badge without an id is the id.
 ROSTER_ROLES = {"badge": BADGE_NAMES, **ROSTER_NAMES}
 _PRESENCE = ("present_from", "present_to")
-_TOTALS = ("total", "totals", "grandtotal", "sum")
 
 
 @dataclass
@@ -275,7 +274,7 @@ def _people_only(
                 raise table.fault(
                     line, f"a spreadsheet has rounded the id {label}; save it as text"
                 )
-            if plain(label) in _TOTALS:
+            if plain(label) in TOTALS:
                 reason = "total"
             elif plain(label) == (title or "id"):
                 reason = "repeated header"

@@ -156,7 +156,8 @@ def _whole_days(table: SideTable, instant: Mask, ledger: Ledger) -> Mask:
     days = ~cells.str.contains(r":|\d{12}|\d[Tt]\d").to_numpy()
     # Workbooks and frames write a day as its midnight.
     midnight = cells.str.contains(_MIDNIGHT).to_numpy()
-    if np.all(days | midnight) and (instant.any() or table.table.row_word == "row"):
+    typed_stays = table.side is PRESENT and table.table.row_word == "row"
+    if np.all(days | midnight | ~filled) and (instant.any() or typed_stays):
         days |= midnight
     if np.any(days & filled):
         what = "wear time" if table.side is WEAR else "stay"

@@ -8,7 +8,7 @@ import polars as pl
 from ...base.arrays import Floats
 from ...base.units import HOUR
 from ..cells.blanks import is_blank
-from ..cells.times import RELATIVE, Clock, DurationColumn, TimeColumn
+from ..cells.times import RELATIVE, Clock, DurationColumn, TimeColumn, shortest_readings
 from ..ledger import Ledger
 from ..tables.table import LINE
 from .roles import Layout
@@ -29,6 +29,10 @@ class Moments:
         self.moment, self.length = self.start or self.end, None
         if self.moment is None:
             clock.saw(RELATIVE, self.table)
+        if self.start and self.end and not self.table.record:
+            for column in (self.start.column, self.end.column):
+                if is_blank(self.table.sample[str(column)]).all():
+                    raise self.table.fault_in(column, "it holds no times; check --columns")
         if self.moment and "duration" in roles and not (self.start and self.end):
             self.length = DurationColumn.beside(self.moment, roles["duration"], ledger)
 
@@ -50,6 +54,7 @@ class Moments:
             starts, ends = start.read(chunk), end.read(chunk)
         else:
             starts, ends = start.read_open(chunk, -np.inf), end.read_open(chunk, np.inf)
+            starts, ends = shortest_readings(start, end, starts, ends)
         if (early := ends < starts).any():
             minus_one = chunk[str(end.column)].cast(pl.String).str.contains(r"^-1(\.0+)?$")
             ends = np.where(early & minus_one.fill_null(False).to_numpy(), np.inf, ends)

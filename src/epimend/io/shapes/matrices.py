@@ -9,20 +9,28 @@ import polars as pl
 
 from ...base.errors import InputError
 from ..cells.blanks import is_blank
+from ..cells.headings import plain
 from ..cells.labels import loose
 from ..cells.numerals import to_floats
+from ..cells.times import kind_of
 from ..ledger import Ledger
+from ..side.table import TOTALS
 from ..tables.columnar import typed_table
 from ..tables.table import LINE, Table
+
+_MOST_EXTRAS = 4
 
 
 def as_pairs(table: Table, expected: bool, ledger: Ledger) -> Table:
     """The table itself, unless it is a matrix. One with no labels must be ``expected``."""
     height = table.sample.height + bool(table.header)
-    if table.record or table.people or table.width < 3 or abs(height - table.width) > 1:
+    if table.record or table.people or table.width < 3 or abs(height - table.width) > _MOST_EXTRAS:
         return table
     grid = _grid(table)
-    if (found := _labelled(grid, expected)) is None:
+    if (
+        not grid.size
+        or (found := _labelled(_trimmed(grid), expected) or _labelled(grid, expected)) is None
+    ):
         return table
     labels, cells = found
     text = pl.Series(cells.ravel().tolist(), dtype=pl.String)
@@ -49,7 +57,7 @@ def _grid(table: Table) -> np.ndarray:
         rows = table.sample
     grid = [[*row] for row in rows.cast(pl.String).fill_null("").iter_rows()]
     grid = [table.header, *grid] if table.header else grid
-    if grid and grid[0][0] and not grid[0][-1]:
+    if len(grid) > 1 and grid[0][0] and not grid[0][-1] and grid[0][0] == grid[1][0]:
         grid[0] = ["", *grid[0][:-1]]
     return np.array(grid, object).reshape(-1, table.width)
 
@@ -59,18 +67,37 @@ def _form(label: str) -> str:
     return loose(re.sub(r"^X(?=\d)|[\s.-]", "", label))
 
 
+def _trimmed(grid: np.ndarray) -> np.ndarray:
+    """With the labels in the first column, and without totals, remarks or empty columns."""
+    names = set(map(_form, grid[0])) - {""}
+    side = max(range(grid.shape[1]), key=lambda k: (len(names & {*map(_form, grid[1:, k])}), -k))
+    down = {*map(_form, grid[1:, side])}
+    if len(names & down) < max(len(down) - 1, 2):
+        return grid
+
+    def is_person(k: int) -> bool:
+        numbers = kind_of(pl.Series(grid[1:, k].tolist(), dtype=pl.String)) == "number"
+        return plain(grid[0, k]) not in TOTALS and (_form(grid[0, k]) in down - {""} or numbers)
+
+    columns = [side, *(k for k in range(grid.shape[1]) if k != side and is_person(k))]
+    rows = [k for k, label in enumerate(grid[:, side]) if not k or plain(label) not in TOTALS]
+    return grid[rows][:, columns]
+
+
 def _labelled(grid: np.ndarray, expected: bool) -> tuple[list[str], np.ndarray] | None:
     """The people, and the square of cells in their order."""
     height, width = grid.shape
     across, down = [*map(_form, grid[0, 1:])], [*map(_form, grid[1:, 0])]
     distinct = len(set(down)) == len(down) and "" not in down
-    if distinct and sorted(across) == sorted(down):
+    if distinct and len(down) > 1 and sorted(across) == sorted(down):
         place = {form: k for k, form in enumerate(across)}
         cells = grid[1:, 1:][:, [place[form] for form in down]]
         # Without a corner, this may be the first row and column of a bare symmetric matrix.
         bare = grid[0, 0] == "0" and _is_adjacency(grid)
         if not bare and (not grid[0, 0][:1].isdigit() or _is_adjacency(cells)):
             return grid[1:, 0].tolist(), cells
+    if abs(height - width) > 1 or width < 3:
+        return None
     if height == width + 1:
         labels, cells = grid[0].tolist(), grid[1:]
     elif width == height + 1:

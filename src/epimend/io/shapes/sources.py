@@ -22,6 +22,7 @@ from ..tables.opening import as_table, has_header, open_sources
 from ..tables.table import Table
 from ..tables.unpacking import File
 from .choosing import AUTO, SHAPES, choose_shape
+from .dated_files import named_extent
 from .matrices import as_pairs
 from .shape import Shape
 
@@ -135,6 +136,8 @@ def read_shape(
     clock.date_order = clock.date_order or find_date_order(moments)
     measured = [(layout, shape.measure(layout)) for layout in layouts]
     rows = read_rows(measured, conditions, clock, ledger, reported=shape.reported)
+    if silent and clock.dated and rows.extent is None:
+        rows.extent = named_extent([*(x.path for x in tables), *silent], rows, clock.zone)
     if not tables[0].record:
         shape.check(rows, layouts)
     return shape, rows

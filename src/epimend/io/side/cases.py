@@ -75,6 +75,8 @@ def read_cases(
     table = open_side(source, CASES, columns, ledger, encoding=encoding)
     when = _settle_roles(table, columns is not None, ledger)
     is_line_list = "cases" not in table.roles
+    if is_line_list and when == "date":
+        ledger.notes.append(f"{table.table.name} has no counts, so each row was read as one case.")
     if is_line_list and (well := is_blank(table.cells(when))).any():
         if well.all():
             raise InputError(f"{table.table.name} holds no cases: every onset is empty")
@@ -127,7 +129,7 @@ def _settle_roles(table: SideTable, stated: bool, ledger: Ledger) -> str:
 
 
 def _counts(table: SideTable) -> Ints:
-    counts = table.numbers("cases")
+    counts = table.numbers("cases", whole=True)
     table.refuse("cases", counts.is_null(), "{} is no count; write 0 if there were no cases")
     table.refuse("cases", counts < 0, "{} is negative, which a count of cases cannot be")
     unfit = (counts % 1 != 0) | (counts > _MOST_CASES)

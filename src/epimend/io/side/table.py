@@ -11,6 +11,7 @@ import polars as pl
 
 from ...base.errors import InputError
 from ..cells.blanks import NO_VALUE, is_blank, is_open
+from ..cells.dates import SPREADSHEET_DAYS, from_spreadsheet_days
 from ..cells.headings import Names, given_roles, parse_columns, plain, role_of, split_unit
 from ..cells.numerals import decimal_mark, to_floats
 from ..cells.times import kind_of
@@ -19,8 +20,7 @@ from ..options import Columns
 from ..tables.opening import open_table
 from ..tables.table import LINE, Expectation, Table
 
-_SPREADSHEET_DAYS = (25_000, 75_000)  # 1968 to 2105
-_SPREADSHEET_DAY_OF_1970 = 25_569
+TOTALS = ("total", "totals", "grandtotal", "sum")
 
 
 @dataclass(frozen=True)
@@ -76,10 +76,18 @@ class SideTable:
         rows = self.rows.filter(kept)
         return replace(self, table=replace(self.table, sample=rows.drop(LINE)), rows=rows)
 
-    def numbers(self, role: str, decimal: str | None = None) -> pl.Series:
-        """Null where a cell holds no number."""
+    def numbers(self, role: str, decimal: str | None = None, *, whole: bool = False) -> pl.Series:
+        """Null where a cell holds no number. Among plain ones, 1,200 is taken as whole."""
+        cells, marks = (
+            self.cells(role),
+            "[.,]" if whole else f"[{'.,'.replace(self.table.decimal, '')}]",
+        )
+        marked = cells.filter(cells.str.contains("[.,]"))
+        grouped = marked.str.contains(rf"^[1-9]\d{{0,2}}({marks}\d{{3}})+$").all()
+        if decimal is None and grouped and 0 < len(marked) < len(cells):
+            return to_floats(cells.str.replace_all("[.,]", ""), ".")
         mark = decimal_mark(self.table, self.roles[role], decimal, strict=False)
-        return to_floats(self.cells(role), mark)
+        return to_floats(cells, mark)
 
     def refuse(self, role: str, bad: Any, message: str) -> None:
         """Raise at the first ``bad`` row, if any. ``{}`` in the message stands for its cell."""
@@ -105,11 +113,10 @@ class SideTable:
         if self.kind(self.roles[role]) != "number":
             return False
         days = to_floats(self.cells(role).str.replace(",", ".", literal=True), ".")
-        if not days.drop_nulls().is_between(*_SPREADSHEET_DAYS).all():
+        if not days.drop_nulls().is_between(*SPREADSHEET_DAYS).all():
             return False
-        seconds = ((days - _SPREADSHEET_DAY_OF_1970) * 86400).round().cast(pl.Int64)
-        form = "%Y-%m-%d" if (seconds % 86400 == 0).all() else "%Y-%m-%d %H:%M:%S"
-        text = (seconds * 1000).cast(pl.Datetime("ms")).dt.to_string(form)
+        form = "%Y-%m-%d" if (days % 1 == 0).all() else "%Y-%m-%d %H:%M:%S"
+        text = from_spreadsheet_days(days).dt.to_string(form)
         self.rows = self.rows.with_columns(text.fill_null(self.rows[name]).alias(name))
         self.table = replace(self.table, sample=self.rows.drop(LINE))
         ledger.notes.append(f"Numbers in {self.table.name} were read as a spreadsheet's dates.")
@@ -156,7 +163,12 @@ def open_side(
     rows = rows.with_columns(column.fill_null("") for column in table.added)
     if isinstance(given, dict):
         _add_named(table, side, roles)
-    return SideTable(side, table, rows, roles)
+    found = SideTable(side, table, rows, roles)
+    last = next((cell for cell in rows.drop(LINE).row(-1) if cell.strip()), "")
+    if rows.height > 1 and plain(last) in TOTALS and not is_label(last):
+        ledger.notes.append(f"The last row of {table.name} is a total, and was left out.")
+        return found.where(rows[LINE] != rows[LINE][-1])
+    return found
 
 
 def _with_header(table: Table, rows: pl.DataFrame) -> pl.DataFrame:

@@ -67,6 +67,7 @@ def read_files(path: str, ledger: Ledger, but: Collection[Path] = ()) -> list[Fi
         raise InputError(f"cannot read {name}: no such file{_lock_hint(name)}") from None
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
+    ledger.paths.add(name)
     ledger.add_input(Path(name).name, hashlib.sha256(data).hexdigest())
     try:
         files = _within_limit(_unpacked(File(name, "" if path == "-" else path, data)), name)

@@ -111,4 +111,6 @@ def checked(value: Any, hint: Any, name: str, *, inside: bool = False) -> Any:
     if kinds == {_LIST} and not isinstance(value, list | dict):
         return [checked(value, items(_LIST), name, inside=True)]
     wanted = " or ".join(dict.fromkeys(kind for kind, _ in choices))
-    raise InputError(f"{name} takes {wanted}, not {as_toml(value)}")
+    quoted = isinstance(value, str) and re.fullmatch(r"[\d.]+|true|false", value)
+    remedy = "; leave out the quotes" if quoted and kinds & {_NUMBER, _FLAG} else ""
+    raise InputError(f"{name} takes {wanted}, not {as_toml(value)}{remedy}")

@@ -14,7 +14,7 @@ _WORDS = {"true": "true", "false": "false", "yes": "true", "no": "false"}
 
 def explain(text: str, error: tomllib.TOMLDecodeError) -> str:
     """``line 6: write infectious_period = "3d"``, or else the line and the parser's own words."""
-    lines = text.replace("\r\n", "\n").rstrip("\n").split("\n")
+    lines = text.rstrip("\n").split("\n")
     cause, _, place = str(error).rpartition(" (at ")
     found = re.match(r"line (\d+)", place)
     number = min(int(found[1]), len(lines)) if found else len(lines)
@@ -29,7 +29,7 @@ def explain(text: str, error: tomllib.TOMLDecodeError) -> str:
             return f"line {number}: write the path with /, as {mended}, or put it in single quotes"
     for mended in _mendings(line):
         if _is_valid(mended):
-            return f"line {number}: write {mended}"
+            return f"line {number}: write {mended}" + ", with ordinary spaces" * ("\xa0" in line)
     if re.fullmatch(r"[^=]+=\s*(None|NULL|null|NA)?\s*(#.*)?", line):
         return f"line {number}: this has no value; give it one, or remove the line"
     usual = 'a setting is written like name = "text", name = 2 or name = [1, 2]'
