@@ -159,6 +159,12 @@ def test_a_share_of_zero_changes_no_run():
     assert np.array_equal(*runs)
 
 
+def test_scenarios_share_their_attempts_through_the_air():
+    usual = cases(ROOM, in_room())
+    assert np.array_equal(cases(ROOM, in_room(), em.Ventilation(reduction=0)), usual)
+    assert np.all(cases(ROOM, in_room(), em.Ventilation(reduction=0.5)) <= usual)
+
+
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [

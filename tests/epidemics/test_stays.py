@@ -1,20 +1,26 @@
 """Places that change hands, against exact answers."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 import pytest
-from builders import complete, small_school, static
+from builders import complete, networks, small_school, static
 from exact import assert_chance, assert_mean
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 import epimend as em
 from epimend.base.units import DAY
 from epimend.epidemics.distributions import as_distribution, draw, draw_ongoing
 from epimend.epidemics.engines import Arena
+from epimend.epidemics.kernels.world import AIR
+from epimend.epidemics.models import changed
 from epimend.epidemics.outbreaks import Detail, run_outbreaks
 from epimend.epidemics.r0 import draw_exposures, draw_offspring, with_rates
+from epimend.network.wear import Wear
 
 WARD = complete(10, groups="NNNNPPPPPP")
 LINK = static([(0, 1)], groups="NP")
@@ -63,6 +69,18 @@ def test_each_newcomer_can_be_infected_and_has_luck_of_their_own():
         assert_chance(found == 5, stats.binom.pmf(5, 11, 0.5))
 
 
+def test_each_newcomer_has_a_chance_of_a_vaccine():
+    # The one dose for the two who are there at the start goes to the patient half of the time.
+    model = em.SIR(1e3, infectious_period="fixed:1000s", stay={"P": "fixed:100s"}, first_group="N")
+    found = run(LINK, model, em.Vaccination(coverage=0.5, efficacy=1), runs=4000).cases - 1
+    assert_chance(found == 5, stats.binom.pmf(5, 11, 0.5))
+
+
+def test_a_place_can_change_hands_within_one_step():
+    model = em.SIR(1e3, infectious_period="fixed:1000s", stay={"P": "fixed:50s"}, first_group="N")
+    assert np.median(run_outbreaks(Arena(LINK, ticks=10), model, range(50), 1).cases) == 1 + 21
+
+
 def test_reinfections_count_each_occupant_once():
     model = em.SIS("3/d", "1/d", stay={"P": "3d"}, duration="12d")
     found = em.simulate(WARD, model, runs=50, seed=1, transmissions=True)
@@ -78,6 +96,26 @@ def test_a_test_on_admission_finds_those_past_their_latent_stage():
     found = run(LINK, model, em.Testing(on_admission=True, sensitivity=0.8))
     assert np.all(found.tests == 1)
     assert_chance(found.found_cases > 0, 0.8 * 3 / 4)
+
+
+def test_a_result_that_comes_after_leaving_finds_nobody():
+    model = em.SIR(0, "0.1/d", stay={"P": "fixed:2d"}, admitted_infected=1, duration="30d")
+    early, late = (
+        run(LINK, model, em.Testing(on_admission=True, delay=x), runs=20) for x in ("47h", "49h")
+    )
+    assert early.found_cases.all()
+    assert not late.found_cases.any()
+
+
+@pytest.mark.parametrize(("first", "days"), [("N", 1 / 8), ("P", 1 / 2)])
+def test_tracing_counts_only_the_contact_of_those_who_are_there(first, days):
+    # The patient came a uniform part u of a day ago, and the contact is enough if u > 1/2. A traced
+    # patient loses 1 − u days, and a traced nurse one day.
+    model = em.SIR(
+        0, infectious_period="fixed:1s", stay={"P": "fixed:1d"}, first_group=first, duration="3d"
+    )
+    plan = em.Isolation(delay=0), em.Tracing(contact="12h", lookback="5d", duration="1d")
+    assert_mean(run(LINK, model, *plan, runs=1000).lost_seconds / DAY, days)
 
 
 def test_isolation_ends_when_its_person_leaves():
@@ -99,6 +137,38 @@ def test_r0_and_the_generation_time_allow_for_stays(air):
     offspring, tree = draw_offspring(school, model, 400_000, rng), found.infections
     excess = (tree.seconds[:, 0] - offspring.seconds / offspring.cases) * (tree.people[:, 1] >= 0)
     assert_mean(np.bincount(tree.runs, excess), 0)
+
+
+@given(networks(), st.sampled_from([None, 7]), st.booleans(), st.sampled_from(STAYS))
+def test_on_any_network_cases_come_from_someone_infectious_and_there(network, ticks, once, stay):
+    people, clock = network.population, network.schedule
+    never_and_half = Wear(np.array([0, 1]), np.zeros(2), np.array([0, clock.span // 2]))
+    clock = replace(clock, period=None) if once else clock
+    network = replace(network, schedule=clock, present=never_and_half)
+    stays = {people.group_names[0]: stay}
+    model = em.SEIR(
+        0.01, "0.3/d", latent_period="1d", stay=stays, admitted_infected=0.5, duration="20d"
+    )
+    model = changed(model, airborne=0.5, airborne_rate=1e-3)
+    tests = {"false_positives": 0.1, "isolation": "2d", "coverage": 0.5}
+    plan = [
+        em.Testing(on_admission=True, **tests),
+        em.Testing(interval="3d", **tests),
+        em.Tracing(),
+    ]
+    options = {"interventions": plan, "detail": Detail(transmissions=True)}
+    found = run_outbreaks(Arena(network, ticks), model, range(10), 1, **options)
+    assert np.all((found.sizes >= 0) & (found.sizes <= 1))
+    tree, latest, infected = found.infections, {}, set()
+    for k, (who, by), times, (event, occupant) in zip(*tree[:3], tree.origins, strict=True):
+        assert (k, who, occupant) not in infected
+        if by >= 0:
+            assert latest[k, by][1] - 1e-6 <= times[0] < latest[k, by][2]
+        if event == AIR:
+            assert people.group[who] == people.group[by]
+            assert 0 not in (who, by)
+        latest[k, who] = times
+        infected.add((k, who, occupant))
 
 
 def test_a_ward_is_counted_as_infection_control_counts(tmp_path):

@@ -52,9 +52,9 @@ def _air_assumption(experiment: Experiment) -> str:
     model = experiment.model
     if model.airborne:
         amount = " to ".join(f"{100 * x:.3g}%" for x in model.airborne_range or [model.airborne])
-        on_top = ", on top of what beta gives" * (model.r0 is None)
+        on_top = ", on top of what beta gives," * (model.r0 is None)
         return (
-            f"{amount} of R0{on_top}, passes through the air between group mates while both are on "
+            f"{amount} of R0{on_top} passes through the air between group mates while both are on "
             "site, wherever they sit. Tracing cannot see it. A sample cannot reveal that share"
         )
     if model.airborne is not None:

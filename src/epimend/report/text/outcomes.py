@@ -59,7 +59,8 @@ def _term_table(title: str, columns: Mapping[str, Outcome], rows: list[list[str]
 def outcome_table(title: str, columns: Mapping[str, Outcome]) -> Table:
     """Outcomes side by side."""
     outcomes = list(columns.values())
-    rows = [["People", *(str(outcome.people) for outcome in outcomes)]]
+    people = "People at a time" if math.isfinite(outcomes[-1].admissions) else "People"
+    rows = [[people, *(str(outcome.people) for outcome in outcomes)]]
     if outcomes[-1].is_term:
         return _term_table(title, columns, rows)
     rows += _stay_rows(outcomes)
@@ -111,6 +112,7 @@ def group_tables(
     header = ["Group", "People", *columns, "If large"]
     runs = "terms" if last.is_term else "outbreaks"
     note = f"The share infected, over all {runs} and, in the last column, over large ones."
+    note += " Shares include a group's newcomers." * math.isfinite(last.admissions)
     table = Table(f"Risk by group{condition}", header, rows, note + cut)
     return [table, *_inside_tables({name: last.groups[name] for name in names}, condition)]
 
@@ -131,15 +133,19 @@ def _stay_sentence(model: Mapping[str, Any], outcome: Outcome) -> str:
     """Follows the main answer. Empty without stays."""
     if not math.isfinite(outcome.admissions):
         return ""
-    text = (
-        f" Shares are of everyone who was ever there, with {number(outcome.admissions)} "
-        "admissions on average."
+    if outcome.is_term:
+        rate = amount(outcome, "caught_per_1000_patient_days", "likely ")
+        return (
+            f" For {' and '.join(model['stay'])}, the rate caught inside is {rate} per 1,000 "
+            f"patient-days. Shares are of everyone who was ever there, with "
+            f"{number(outcome.admissions)} admissions on average."
+        )
+    # Shares alone would hide an outbreak among the staff behind many newcomers.
+    worst = np.quantile(outcome.infected, 0.95, method="nearest")
+    return (
+        " Shares are of everyone who was ever there, newcomers included; one outbreak in twenty "
+        f"infects {worst} or more people."
     )
-    if not outcome.is_term:
-        return text
-    rate = amount(outcome, "caught_per_1000_patient_days", "likely ")
-    groups = " and ".join(model["stay"])
-    return f" For {groups}, the rate caught inside is {rate} per 1,000 patient-days.{text}"
 
 
 def _term_sentence(model: Mapping[str, Any], outcome: Outcome, where: str) -> str:
