@@ -72,3 +72,9 @@ def test_a_duration_that_is_not_known(read):
     with pytest.warns(em.EpimendWarning, match="median"):
         found = [read("i,j,duration\n" + rows.format(x)) for x in ("", "Don't know", "DK")]
     assert found[0] == found[1] == found[2]
+
+
+def test_a_matrix_of_reports_has_rows_only_for_respondents(read):
+    text = ",A,B,C,D\nA,0,10,5,0\nB,20,0,0,5\n"
+    found = em.describe(read(text, shape="diary", duration_unit="min"))
+    assert (found.participants, found.missing, found.contact_seconds) == (2, 2, 1800)

@@ -14,6 +14,7 @@ from ..cells.labels import loose
 from ..cells.numerals import to_floats
 from ..cells.times import kind_of
 from ..ledger import Ledger
+from ..options import Options
 from ..side.table import TOTALS
 from ..tables.columnar import typed_table
 from ..tables.table import LINE, Table
@@ -21,12 +22,14 @@ from ..tables.table import LINE, Table
 _MOST_EXTRAS = 4
 
 
-def as_pairs(table: Table, expected: bool, ledger: Ledger) -> Table:
-    """The table itself, unless it is a matrix. One with no labels must be ``expected``."""
+def as_pairs(table: Table, options: Options, ledger: Ledger) -> Table:
+    """The table itself, unless it is a matrix. A diary's needs rows only for its respondents."""
+    expected, reported = options.shape != "auto" or bool(options.covers), options.shape == "diary"
     height = table.sample.height + bool(table.header)
-    if table.record or table.people or table.width < 3 or abs(height - table.width) > _MOST_EXTRAS:
+    extra = height - table.width if reported else abs(height - table.width)
+    if table.record or table.people or table.width < 3 or extra > _MOST_EXTRAS:
         return table
-    grid = _grid(table)
+    grid = _squared(_grid(table)) if reported else _grid(table)
     if (
         not grid.size
         or (found := _labelled(_trimmed(grid), expected) or _labelled(grid, expected)) is None
@@ -67,6 +70,14 @@ def _form(label: str) -> str:
     return loose(re.sub(r"^X(?=\d)|[\s.-]", "", label))
 
 
+def _squared(grid: np.ndarray) -> np.ndarray:
+    """With an empty row for each person who has only a column."""
+    if len(grid) < 3 or not (down := {*map(_form, grid[1:, 0])}) < {*map(_form, grid[0, 1:])}:
+        return grid
+    others = [x for x in grid[0, 1:] if x and _form(x) not in down]
+    return np.array([*grid, *([x, *[""] * (grid.shape[1] - 1)] for x in others)], object)
+
+
 def _trimmed(grid: np.ndarray) -> np.ndarray:
     """With the labels in the first column, and without totals, remarks or empty columns."""
     names = set(map(_form, grid[0])) - {""}
@@ -85,7 +96,7 @@ def _trimmed(grid: np.ndarray) -> np.ndarray:
 
 
 def _labelled(grid: np.ndarray, expected: bool) -> tuple[list[str], np.ndarray] | None:
-    """The people, and the square of cells in their order."""
+    """The people, and the square in their order. A small one that lacks labels must be expected."""
     height, width = grid.shape
     across, down = [*map(_form, grid[0, 1:])], [*map(_form, grid[1:, 0])]
     distinct = len(set(down)) == len(down) and "" not in down

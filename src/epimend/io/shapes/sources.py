@@ -21,7 +21,7 @@ from ..tables.graphs import are_positions
 from ..tables.opening import as_table, has_header, open_sources
 from ..tables.table import Table
 from ..tables.unpacking import File
-from .choosing import AUTO, SHAPES, choose_shape
+from .choosing import SHAPES, choose_shape
 from .dated_files import named_extent
 from .matrices import as_pairs
 from .shape import Shape
@@ -54,7 +54,7 @@ def open_tables(
             table = as_table(
                 file, expect, ledger, encoding=encoding, sheet=sheet, options=options, joined=joined
             )
-            table = as_pairs(table, options.shape != AUTO or bool(options.covers), ledger)
+            table = as_pairs(table, options, ledger)
             if lenient and table.sample.is_empty():
                 silent.append(table.path)
             else:
