@@ -5,6 +5,7 @@ To record a release, run this with that release installed: ``python surface.py F
 
 import inspect
 import json
+import re
 import sys
 import warnings
 from dataclasses import fields, is_dataclass
@@ -42,6 +43,37 @@ a.isolation = { delay = "1d", compliance = 0.7 }
 a.testing = { interval = "3d", coverage = 0.9, sensitivity = 0.8, delay = "1h" }
 a.closure = { cases = 2, duration = "7d", detection = 0.7, delay = "1d" }
 a.mixing = { reduction = 0.8 }
+"""
+
+
+STUDY_FILE = """\
+[data]
+contacts = "worn.csv"
+
+[disease]
+preset = "covid-19"
+r0 = [1.5, 2]
+introductions = "2/w"
+duration = "20d"
+
+[study]
+extend = "2w"
+open_days = "Mon-Fri"
+missing_activity = [0.8, 1.2]
+runs = 10
+reconstructions = 2
+bootstrap = 10
+self_check = false
+seed = 1
+
+[scenarios.a]
+isolation = { delay = "1d", duration = "5d", start = "2d", end = "15d" }
+tracing = { contact = "1min" }
+testing = { weekdays = "Mon", false_positives = 0.01, isolation = "3d" }
+
+[scenarios.b]
+rotation = { cohorts = 2, turn = "1d" }
+telework = { days = 1 }
 """
 
 
@@ -108,10 +140,16 @@ def record(release, scratch):
     sample = invented_sample()
     em.write_contacts(sample, release / "sample.csv")
     (release / "scenarios.toml").write_text(SCENARIOS)
-    whole, networks = em.reconstruct(sample, seed=1), {}
-    for name in (f"whole.{suffix}" for suffix in NETWORK_FORMATS):
-        em.write_contacts(whole, release / name)
-        networks[name] = contents(em.read_contacts(release / name))
+    worn, networks = em.resample(sample, drop=0, unworn=0.2, seed=1), {}
+    em.write_contacts(worn, release / "worn.csv")
+    for stem, source in (("whole", sample), ("filled", worn)):
+        for name in (f"{stem}.{suffix}" for suffix in NETWORK_FORMATS):
+            em.write_contacts(em.reconstruct(source, seed=1), release / name)
+            networks[name] = contents(em.read_contacts(release / name))
+    (release / "study.toml").write_text(STUDY_FILE)
+    em.save_result(em.run_study(release / "study.toml"), scratch / "study")
+    saved = (scratch / "study" / "study.toml").read_text()
+    (release / "saved-study.toml").write_text(re.sub(r'"[^"]*/worn', '"worn', saved))
     surface = {
         "arguments": {name: signature(getattr(em, name)) for name in em.__all__},
         "attributes": {name: attributes(getattr(em, name)) for name in em.__all__},

@@ -59,15 +59,19 @@ def test_commands_keep_their_json_keys(release, command, tmp_path):
 
 @pytest.mark.parametrize("suffix", surface.NETWORK_FORMATS)
 def test_networks_open_whole(release, suffix):
-    name = f"whole.{suffix}"
-    with pytest.warns(em.EpimendWarning, match="sample is too small"):
-        network = em.read_contacts(release / name)
-    assert_holds(surface.contents(network), promised(release, "networks")[name])
+    saved = {name: x for name, x in promised(release, "networks").items() if name.endswith(suffix)}
+    assert saved
+    for name, then in saved.items():
+        with pytest.warns(em.EpimendWarning, match="sample is too small"):
+            network = em.read_contacts(release / name)
+        assert_holds(surface.contents(network), then)
 
 
-@pytest.mark.parametrize("study", list(surface.COMMANDS)[:6])
-def test_results_open_whole_and_can_be_shown(release, study, tmp_path):
-    result = em.load_result(release / f"result-{study}.json")
-    assert_holds(result.to_dict(full=True), promised(release, f"result-{study}"))
-    assert repr(result)
-    assert tmp_path / "result.json" in em.save_result(result, tmp_path)
+def test_results_open_whole_and_can_be_shown(release, tmp_path):
+    saved = sorted(release.glob("result-*.json"))
+    assert len(saved) >= 6
+    for path in saved:
+        result = em.load_result(path)
+        assert_holds(result.to_dict(full=True), promised(release, path.stem))
+        assert repr(result)
+        assert tmp_path / path.stem / "result.json" in em.save_result(result, tmp_path / path.stem)

@@ -77,7 +77,7 @@ def r0_prior(
     exposures = exposures_of(runner, workspace, experiment, reconstructed=True, networks=2)
     low, high = bounds or WIDE_R0
     most = _REACH_SHARE * _reach(experiment, exposures, high / _REACH_SHARE)
-    if most <= 1.5 * low:
+    if most <= low:
         raise InputError(
             f"there is no room to fit R0 above {low:g}: a case meets only "
             f"{most / _REACH_SHARE:.2g} people on average while infectious"
