@@ -49,7 +49,7 @@ def test_a_saved_result_loads_whole_and_its_page_stands_alone(study, tmp_path):
     assert not re.search(r"<script|<link|https?://|<b>", page)
     assert "<b>" not in result._repr_html_()
     answer = html.unescape(re.search(r'class="answer">(.*?)</p>', page)[1])
-    assert len(re.findall(r"\.(?: |$)", answer)) == 2
+    assert answer in repr(result)
     assert page.count("<img") == sum(path.suffix == ".png" for path in saved)
 
 
@@ -58,8 +58,8 @@ def test_labels_stay_text_in_the_page_the_figures_and_the_tables(tmp_path):
     page = (tmp_path / "report.html").read_text("utf-8")
     figures = [base64.b64decode(x).decode() for x in re.findall(r'base64,([^"]+)', page)]
     for name in AWKWARD:
-        assert f"<td>{html.escape(name)}</td>" in page
-        assert sum(f">{html.escape(name)}</text>" in figure for figure in figures) == 3
+        assert f">{html.escape(name)}</td>" in page
+        assert sum(f">{html.escape(name)}</text>" in figure for figure in figures) == 7
     with (tmp_path / "groups.csv").open(encoding="utf-8") as file:
         assert {row["group"] for row in csv.DictReader(file)} == {*AWKWARD, "'=1+1"} - {"=1+1"}
     with pytest.raises(em.InputError, match="--force"):

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated
 
 from . import parsing
-from .options import Contacts, Disease, Mending, Reading, Study, Text, Who, flag
+from .options import Contacts, Disease, Measures, Mending, Reading, Study, Text, Who, flag
 from .session import run_study
 
 
@@ -19,9 +19,7 @@ def fit(
     detected: Annotated[
         str, flag("SHARE", "Of cases with symptoms, those in the file: 0.7 or 0.5:0.9. Default: 1.")
     ] = "1",
-    measures: Annotated[
-        Path | None, flag("FILE", "Those in force, in TOML, such as [isolation] with its delay.")
-    ] = None,
+    measures: Measures = None,
     cases_columns: Annotated[Text, flag("ROLES", "Such as onset=First ill,group=Class.")] = None,
     who: Who,
     mending: Mending,

@@ -30,6 +30,9 @@ Large = Annotated[float, flag("SHARE", "An outbreak is large above this share. D
 Transmissions = Annotated[bool, switch("--transmissions", "Save who infected whom, under --out.")]
 By = Annotated[str, flag("HOW", "Who is hidden: random (default), group, active, quiet, friends.")]
 Scenarios = flag("FILE", "Measures, in TOML; demo --templates writes an example.")
+Measures = Annotated[
+    Path | None, flag("FILE", "Those in force, in TOML, such as [isolation] with its delay.")
+]
 Force = Annotated[bool, switch("--force", "Replace existing output files.")]
 Json = Annotated[bool, switch("--json", "Print only JSON.")]
 Quiet = Annotated[bool, switch("--quiet", "No progress or notes; warnings still show.")]

@@ -113,8 +113,8 @@ def _print(result: Result) -> None:
     from ..report.text.summary import summary_of
 
     summary = summary_of(result)
-    print(wrapped(summary.answer))
-    for table in summary.tables:
+    print(wrapped(summary.headline))
+    for table in summary.all_tables:
         print("\n" + replace(table, footnote=wrapped(table.footnote)).text())
     print("\nAssumed")
     for name, text in result.assumptions.items():

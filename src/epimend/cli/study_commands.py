@@ -15,6 +15,7 @@ from .options import (
     Engine,
     Estimating,
     Large,
+    Measures,
     Mending,
     Method,
     Reading,
@@ -107,6 +108,7 @@ def simulate(
     open_days: Annotated[
         Text, flag("DAYS", "With --term: those with contacts, as Mon-Fri.")
     ] = None,
+    measures: Measures = None,
     runs: Runs = None,
     engine: Engine = "auto",
     large: Large = 0.2,
@@ -123,14 +125,17 @@ def simulate(
         "large": large,
         "open_days": open_days,
     }
+    from ..studies.scenarios import read_measures
     from ..studies.simulation import simulate
+
+    options["measures"] = read_measures(measures) if measures else None
 
     run_study(
         partial(simulate, **options, curves=True, transmissions=transmissions),
         study,
         contacts,
         reading,
-        other_inputs=parsing.disease_files(disease),
+        other_inputs=[*filter(None, [measures]), *parsing.disease_files(disease)],
     )
 
 

@@ -41,6 +41,10 @@ def _moment(given: Duration | date, what: str) -> float | str:
     return read_days([given], f"a measure's {what}")[0].isoformat()
 
 
+def _after(delay: Any) -> str:
+    return f"after {_shown(delay)}" if parse_duration(delay, zero=True) else "at once"
+
+
 def _moment_shown(moment: Any) -> str:
     return moment if isinstance(moment, str) else _shown(moment)
 
@@ -182,8 +186,7 @@ class Isolation(Measure):
     def _action(self) -> str:
         length = "" if self.duration is None else f", for {_shown(self.duration)}"
         return (
-            f"{self.compliance:.0%} of cases with symptoms isolate after "
-            f"{_shown(self.delay)}{length}"
+            f"{self.compliance:.0%} of cases with symptoms stay away {_after(self.delay)}{length}"
         )
 
 
@@ -215,7 +218,7 @@ class _Tests(Measure):
         text = f"sensitivity {self.sensitivity:.0%}"
         text += "".join(f", {x:.0%} {name}" for name, x in stages.items() if x is not None)
         text += f", {100 * self.false_positives:.3g}% false positives" * bool(self.false_positives)
-        text += f", result after {_shown(self.delay)}"
+        text += f", result {_after(self.delay)}"
         return text + (
             "" if self.isolation is None else f", isolation for {_shown(self.isolation)}"
         )
@@ -303,8 +306,8 @@ class Tracing(Measure):
     def _action(self) -> str:
         return (
             f"quarantine {self.coverage:.0%} of those with over {_shown(self.contact)} of contact "
-            f"with a case in {_shown(self.lookback)}, for {_shown(self.duration)}, after "
-            f"{_shown(self.delay)}"
+            f"with a case in {_shown(self.lookback)}, for {_shown(self.duration)}, "
+            f"{_after(self.delay)}"
         )
 
 
@@ -348,7 +351,7 @@ class GroupClosure(Measure):
         if not self.detection:
             return text
         seen = f"{self.detection:.0%} of cases with symptoms are detected"
-        return f"{text}; {seen}, after {_shown(self.delay)}"
+        return f"{text}; {seen}, {_after(self.delay)}"
 
 
 @dataclass(frozen=True, kw_only=True)

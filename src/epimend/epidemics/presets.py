@@ -44,10 +44,10 @@ PRESETS = {
         },
         "The preset's R0 of 0.7 to 0.9 counts only infections within the setting, so it is lower "
         "than a community's, which is about 1.3. The evidence is from primary schools in one "
-        "Japanese city and one season. Elsewhere, give --r0, or fit it to your own cases.",
-        "Its R0 is the one within a setting, which is lower than a community's, and comes from "
-        "primary schools. It already reflects those pupils' immunity, and their staying at home "
-        f"when ill, so more of the same would help less than simulated. {_NO_HOUSEHOLDS}",
+        "Japanese city and one season. It already reflects those pupils' immunity and their "
+        "staying at home when ill, so more of the same would help less than simulated. "
+        "Elsewhere, give --r0, or fit it to your own cases.",
+        f"Its stages come from experimental infections, not from schools. {_NO_HOUSEHOLDS}",
         (0.7, 1.4),
         f"from {_ENDO}, within schools, to the upper quartile of {_BIGGERSTAFF}, in communities",
         {

@@ -6,10 +6,13 @@ import contextlib
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ..base.errors import ReconstructionError
 from ..base.seeds import stream
 from ..epidemics.r0 import Offspring, draw_offspring
 from ..execution.runner import Runner
+from ..network.mixing import Mixing, mixing_of
 from .experiment import Experiment
 from .workspace import Workspace
 
@@ -18,16 +21,23 @@ _DRAWS, _RECONSTRUCTIONS = 12_000, 3
 
 
 class Strength(NamedTuple):
-    r0: float = math.nan
-    generation_seconds: float = math.nan
+    """``mixing`` is that of the reconstructions that the two numbers were measured on."""
+
+    r0: float
+    generation_seconds: float
+    mixing: Mixing | None
 
 
-def _offspring(workspace: Workspace, task: tuple[Experiment, int, int, bool]) -> Offspring | None:
+def _measure(
+    workspace: Workspace, task: tuple[Experiment, int, int, bool]
+) -> tuple[Offspring, Mixing | None] | None:
     experiment, seed, number, reconstructed = task
     with contextlib.suppress(ReconstructionError):
         network = (workspace.whole if reconstructed else workspace.recorded)(seed, number)
         rng = stream(seed, "offspring", number)
-        return draw_offspring(experiment.on_calendar(network), experiment.model, _DRAWS, rng)
+        offspring = draw_offspring(experiment.on_calendar(network), experiment.model, _DRAWS, rng)
+        mended = reconstructed and workspace.reconstructor.stages
+        return offspring, mixing_of(network) if mended else None
     return None
 
 
@@ -35,12 +45,14 @@ def strength_of(
     runner: Runner, workspace: Workspace, experiment: Experiment, *, reconstructed: bool
 ) -> Strength:
     """For an experiment whose β is set. A disease with no recovery has neither number."""
-    if experiment.model.infectious_period is None:
-        return Strength()
-    networks = _RECONSTRUCTIONS if reconstructed else 1
+    networks, model = _RECONSTRUCTIONS if reconstructed else 1, experiment.model
     tasks = [(experiment.lean(), runner.seed, k, reconstructed) for k in range(networks)]
-    drawn = [x for x in runner.map("R0", _offspring, workspace, tasks) if x]
-    if not drawn:
-        return Strength(experiment.model.r0 or math.nan)
-    cases, seconds = (sum(column) / len(drawn) for column in zip(*drawn, strict=True))
-    return Strength(experiment.model.r0 or cases, seconds / cases if cases else math.nan)
+    drawn = [x for x in runner.map("R0", _measure, workspace, tasks) if x]
+    mixing = None
+    if matrices := [x for _, x in drawn if x]:
+        people, contacts, minutes = zip(*matrices, strict=True)
+        mixing = Mixing(people[0], np.mean(contacts, axis=0), np.mean(minutes, axis=0))
+    if not drawn or model.infectious_period is None:
+        return Strength(model.r0 or math.nan, math.nan, mixing)
+    cases, seconds = np.mean([x for x, _ in drawn], axis=0).tolist()
+    return Strength(model.r0 or cases, seconds / cases if cases else math.nan, mixing)

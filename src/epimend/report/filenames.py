@@ -18,13 +18,14 @@ SHEETS = (
     "sensitivity",
     "differences",
     "weekly",
-    *("fitted_cases", "checks", "draws"),
+    *("fitted_cases", "checks", "draws", "contact_matrix"),
 )
 CHARTS = (
     *("sizes", "infectious", "cumulative", "groups", "link_density", "contact_time", "activity"),
     *("cases_averted", "person_days_lost", "scenarios", "prevalence", "susceptibility"),
     *("error", "p_large", "mean_large_size", "failure_rate", "steps", "r0", "missing_activity"),
     *("weekly", "trade_off", "airborne", "unrecorded", "fitted_cases", "posterior"),
+    *("contacts_observed", "contacts_mended", "minutes_observed", "minutes_mended"),
 )
 
 

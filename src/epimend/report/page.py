@@ -5,16 +5,20 @@ from __future__ import annotations
 import base64
 import json
 import os
+import re
 import shlex
 from collections.abc import Sequence
-from itertools import groupby
 from pathlib import Path
 
 import jinja2
 
 from ..studies.result import Result
 from .figures.contents import Chart
+from .text.blocks import Place
 from .text.summary import summary_of
+
+# A range in a table, which must not break across lines.
+_RANGE = re.compile(r"(\(?[-<>]?[\d.,e+-]+%? to [-<>]?[\d.,e+-]+%?\)?)")
 
 
 def _without_folders(command: str) -> str:
@@ -36,13 +40,17 @@ def page(result: Result, charts: Sequence[tuple[Chart, bytes]]) -> str:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    sections = {
-        section: [(chart.caption, base64.b64encode(svg).decode()) for chart, svg in members]
-        for section, members in groupby(charts, lambda pair: pair[0].section)
-    }
+    summary = summary_of(result)
+    tables = {place: [x for x in summary.tables if x.place == place] for place in Place}
+    sections: dict[Place, dict[str, list[tuple[str, str]]]] = {place: {} for place in Place}
+    for chart, svg in charts:
+        figure = chart.caption, base64.b64encode(svg).decode()
+        sections[chart.place].setdefault(chart.section, []).append(figure)
     return environment.get_template("report.html").render(
         result=result,
-        summary=summary_of(result),
+        summary=summary,
+        tables=tables,
+        unbroken=_RANGE.split,
         sections=sections,
         command=result.command and _without_folders(result.command),
         parameters=json.dumps(result.parameters, indent=2, ensure_ascii=False),

@@ -16,7 +16,7 @@ from ..studies.comparison import Comparison
 from ..studies.estimation import Estimate, outcomes_of
 from ..studies.fitting import Fit
 from ..studies.paper.reproduction import Reproduction
-from ..studies.result import Result
+from ..studies.result import ContactMatrices, DiseaseResult, Result
 from ..studies.simulation import Simulation
 from ..studies.thresholds import Threshold, curves_of
 from ..studies.validation import Validation
@@ -31,6 +31,28 @@ _PAIRS = {
 
 def sheets_of(result: Result) -> dict[str, pl.DataFrame]:
     """Tables by file stem."""
+    mixing = result.mixing if isinstance(result, DiseaseResult) else None
+    return _results(result) | ({"contact_matrix": _contact_matrix(mixing)} if mixing else {})
+
+
+def _contact_matrix(mixing: ContactMatrices) -> pl.DataFrame:
+    count = len(mixing.groups)
+    return pl.concat(
+        pl.DataFrame(
+            {
+                "network": side,
+                "group": np.repeat(mixing.groups, count),
+                "people": np.repeat(x.people, count),
+                "with_group": np.tile(mixing.groups, count),
+                "contacts_per_person_per_day": x.contacts.ravel(),
+                "minutes_per_person_per_day": x.minutes.ravel(),
+            }
+        )
+        for side, x in mixing.sides.items()
+    ).fill_nan(None)
+
+
+def _results(result: Result) -> dict[str, pl.DataFrame]:
     match result:
         case Simulation():
             return _outcomes(result, [({}, result)]) | _lists(result, "sensitivity")

@@ -129,7 +129,7 @@ def disease_assumptions(experiment: Experiment) -> dict[str, str]:
     return lines | _site_assumptions(experiment)
 
 
-def doubt_assumptions(doubt: Doubt) -> dict[str, str]:
+def doubt_assumptions(doubt: Doubt, experiment: Experiment) -> dict[str, str]:
     """For a study that reconstructs."""
     ends = doubt.ranges.get("unrecorded") or filter(None, [doubt.middle.unrecorded])
     shares = ", or up to ".join(map(shares_text, ends))
@@ -140,6 +140,9 @@ def doubt_assumptions(doubt: Doubt) -> dict[str, str]:
         "in a yard, a canteen or a bus that they missed. No sample can reveal whether that is so; "
         "see --unrecorded"
     }
+    measures = [x for scenario in experiment.scenarios for x in scenario]
+    if not shares and any(isinstance(x, Tracing | ReducedMixing) for x in measures):
+        lines["Unrecorded contact"] += ". What tracing and reduced mixing achieve depends on it"
     if set(doubt.ranges) - {"r0"}:
         lines["Ranges"] = (
             "figures are for their middles, and intervals hold those at all their ends"

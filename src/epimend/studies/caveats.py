@@ -19,7 +19,7 @@ from ..network.population import Population
 from ..network.repetition import idle_share, visitors
 from ..surrogates.places import Places
 
-_WORRYING_ERROR = 0.08
+WORRYING_ERROR = 0.08
 _NOTICEABLE = 0.03
 _IDLE, _VISITING = 0.07, 0.1
 _ENDEMIC_GENERATIONS = 15
@@ -158,8 +158,12 @@ def _doubts_about_visitors(network: ContactNetwork, places: Collection[str]) -> 
     ]
 
 
+def passed(check: SelfCheck) -> bool:
+    return bool(check.reconstructed.error <= WORRYING_ERROR)
+
+
 def self_check_doubts(check: SelfCheck | None) -> list[str]:
-    if check is None or check.reconstructed.error <= _WORRYING_ERROR:
+    if check is None or passed(check):
         return []
     return [
         "The self-check went badly: with more of the sample hidden, reconstruction did not bring "

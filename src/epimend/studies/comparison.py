@@ -14,7 +14,7 @@ from ..epidemics.measures import Measure, by_kind, check_measures
 from ..epidemics.models import Model
 from ..epidemics.outbreaks import Detail
 from ..execution.runner import Runner, Running
-from ..inference.analysis import Analysis, Budget, analyse
+from ..inference.analysis import Analysis, Budget, analyse, analyse_as_is
 from ..inference.baselines import run_baselines
 from ..inference.experiment import (
     Batch,
@@ -30,13 +30,19 @@ from ..inference.pooling import pooled
 from ..inference.selfcheck import SelfCheck, run_self_check
 from ..inference.sensitivity import Variation
 from ..inference.steps import Step, run_steps, with_new_days
+from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork
 from ..network.missing import NOBODY_MISSING, add_missing
 from ..network.population import Population
 from ..network.provenance import warn_caller
 from ..surrogates.recipe import DEFAULT_METHOD
 from ..surrogates.shares import UnrecordedValue
-from .assumptions import doubt_assumptions, population_assumptions, recipe_parameters
+from .assumptions import (
+    disease_assumptions,
+    doubt_assumptions,
+    population_assumptions,
+    recipe_parameters,
+)
 from .caveats import (
     doubts_about_disease,
     doubts_about_outcomes,
@@ -46,13 +52,13 @@ from .caveats import (
     repeating_hides_risk,
     self_check_doubts,
 )
-from .planning import plan_study
-from .result import DiseaseResult, record
+from .planning import check_whole_weeks, on_calendar, plan_study
+from .result import DiseaseResult, record, strength_fields
 from .scenarios import Scenarios
 from .study_file.recording import repeatable
 
 BASELINE = "No measures"
-_CURVES_KEPT = 500
+_RUNS, _CURVES_KEPT = 4000, 500
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -160,6 +166,44 @@ def _differences(analysis: Analysis, names: Sequence[str]) -> tuple[Difference, 
     )
 
 
+def _on_one_network(
+    network: ContactNetwork,
+    experiment: Experiment,
+    plans: Mapping[str, tuple[Measure, ...]],
+    open_days: str | Sequence[str] | None,
+    runs: int,
+    running: Running,
+) -> Comparison:
+    """For a network that is already reconstructed, which is its own sample."""
+    check_whole_weeks(network, experiment)
+    experiment, doubts = on_calendar(network, experiment, open_days)
+    workspace, model = Workspace(network), experiment.model
+    with Runner(running) as runner:
+        analysis = analyse_as_is(runner, workspace, experiment, runs)
+    effects = [Effect(**analysis.fields(k)) for k in range(len(plans))]
+    doubts += doubts_about_outcomes(model, effects[0]) + doubts_about_recording(network, model)
+    doubts += doubts_about_disease(model, analysis.strength.r0, network.population)
+    doubts.append(
+        "This is one reconstruction, taken as the truth, so nothing here allows for who happened "
+        "to take part. For intervals that do, give compare the sample."
+    )
+    warn_caller(doubts)
+    settings = {**analysis.experiment.parameters(), "runs": runs, "open_days": open_days}
+    settings["scenarios"] = {name: by_kind(measures) for name, measures in plans.items()}
+    assumptions = disease_assumptions(analysis.experiment)
+    notes = notes_about_disease(model, analysis.strength.r0)
+    return Comparison(
+        **strength_fields(workspace, analysis.strength),
+        scenarios={
+            name: ScenarioResult(tuple(map(str, measures)), effect, effect)
+            for (name, measures), effect in zip(plans.items(), effects, strict=True)
+        },
+        differences=_differences(analysis, list(plans)),
+        sensitivity=analysis.variations,
+        **record(network, runner.seed, settings, assumptions, notes, doubts, model=model),
+    )
+
+
 @repeatable
 def compare(
     sample: ContactNetwork,
@@ -184,7 +228,7 @@ def compare(
     """Compare named scenarios, each one or several interventions, with taking no measures.
 
     Scenarios share reconstructions and random draws, so their differences are paired. The other
-    options are those of ``estimate``.
+    options are those of ``estimate``. A network from ``reconstruct`` is taken as it is.
     """
     if not isinstance(scenarios, Mapping) or not scenarios:
         raise InputError("give at least one scenario, as a name and its interventions")
@@ -201,12 +245,20 @@ def compare(
     if isinstance(scenarios, Scenarios):
         inputs = {**sample.provenance.inputs, **scenarios.inputs}
         sample = replace(sample, provenance=replace(sample.provenance, inputs=inputs))
+    if sample.reconstructed:
+        if extend not in (None, "none", "auto") or missing_activity or unrecorded:
+            raise InputError(
+                "this network is already reconstructed, so it takes no --extend, "
+                "--missing-activity or --unrecorded; give those to reconstruct"
+            )
+        runs = experiment.count_runs(runs, _RUNS)
+        return _on_one_network(sample, experiment, plans, open_days, runs, running)
     mending: dict[str, Any] = {"method": method, "extend": extend, "open_days": open_days}
     mending |= {"missing_activity": missing_activity, "unrecorded": unrecorded}
     plan = plan_study(sample, experiment, **mending)
     experiment, workspace, people = plan.experiment, plan.workspace, sample.population
     budget = Budget.of(
-        experiment, workspace.recipe, experiment.count_runs(runs, 4000), reconstructions, bootstrap
+        experiment, workspace.recipe, experiment.count_runs(runs, _RUNS), reconstructions, bootstrap
     )
     doubts = plan.warnings + workspace.reconstructor.warnings()
     doubts += [NOBODY_MISSING] * (not people.missing.any())
@@ -247,10 +299,10 @@ def compare(
         "scenarios": {name: by_kind(measures) for name, measures in plans.items()},
     }
     assumptions = population_assumptions([workspace], experiment, budget, plan.activity)
-    assumptions |= doubt_assumptions(plan.doubt)
+    assumptions |= doubt_assumptions(plan.doubt, experiment)
     notes = workspace.reconstructor.notes() + notes_about_disease(model, analysis.strength.r0)
     return Comparison(
-        **analysis.strength._asdict(),
+        **strength_fields(workspace, analysis.strength),
         scenarios={
             name: ScenarioResult(tuple(map(str, measures)), alone[k], whole[k], own[k], closed[k])
             for k, (name, measures) in enumerate(plans.items())

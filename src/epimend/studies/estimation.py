@@ -41,7 +41,7 @@ from .caveats import (
     self_check_doubts,
 )
 from .planning import plan_study
-from .result import DiseaseResult, record
+from .result import DiseaseResult, record, strength_fields
 from .study_file.recording import repeatable
 
 AT_R0, WITH_CLOSED_DAYS = "Sample at this R0", "Sample with closed days"
@@ -192,11 +192,11 @@ def estimate(
         "unrecorded": unrecorded,
     }
     assumptions = population_assumptions(spaces, experiment, budget, plan.activity)
-    assumptions |= doubt_assumptions(plan.doubt)
+    assumptions |= doubt_assumptions(plan.doubt, experiment)
     notes = largest.reconstructor.notes() + notes_about_disease(model, strength.r0)
     own = baselines.calibrated
     return Estimate(
-        **strength._asdict(),
+        **strength_fields(largest, strength),
         steps=steps,
         sample_calibrated=outcome_of(own, experiment, people) if own else None,
         sample_with_closed_days=outcome_of(closed, experiment, people) if closed else None,

@@ -56,7 +56,7 @@ from .assumptions import (
 )
 from .caveats import doubts_about_recording, repeating_hides_risk
 from .planning import Plan, plan_study
-from .result import DiseaseResult, record
+from .result import DiseaseResult, record, strength_fields
 from .scenarios import measures_from
 from .study_file.recording import disease_table, repeatable
 
@@ -174,7 +174,9 @@ def _assumptions(
         + ", evenly on a log scale",
         "Method": f"approximate Bayesian computation, from {runs} simulated terms over {networks} "
         "reconstructions",
-        **{k: x for k, x in doubt_assumptions(plan.doubt).items() if k != "Ranges"},
+        **{
+            k: x for k, x in doubt_assumptions(plan.doubt, plan.experiment).items() if k != "Ranges"
+        },
         **time_assumptions(plan.workspace),
     }
 
@@ -254,7 +256,7 @@ def fit(
         terms, fitted = fitter.from_posterior(draws), _fitted(unknown, draws, prior)
         middle = replace(experiment, model=fitted)
         middle = calibrated(runner, workspace, middle, reconstructed=True, networks=2)
-        generation = strength_of(runner, workspace, middle, reconstructed=True).generation_seconds
+        strength = strength_of(runner, workspace, middle, reconstructed=True)
 
     checks = checks_of(real, terms)
     doubts += failed_checks(checks) + prior_doubts(draws, prior)
@@ -281,12 +283,11 @@ def fit(
         workspace.network, runner.seed, settings, assumptions, notes, doubts, model=model
     )
     provenance["inputs"][rows.name] = rows.sha256
-    posterior: dict[str, Any] = {}
+    posterior = strength_fields(workspace, strength)
     for name, values in draws._asdict().items():
         posterior |= {name: float(np.median(values)), f"{name}_interval": interval_of(values)}
     return Fit(
         **posterior,
-        generation_seconds=generation,
         cases=observed.total,
         people=len(people),
         checks=checks,

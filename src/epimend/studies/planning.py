@@ -61,18 +61,27 @@ def on_calendar(
     return replace(experiment, open_days=rhythm.open_days()), [warning] * bool(guessed)
 
 
-def _in_whole_weeks(sample: ContactNetwork, experiment: Experiment, recipe: Recipe) -> Recipe:
-    """So that weekdays keep their meaning when the contacts repeat."""
-    by_weekday = any(follows_weekdays(x) for measures in experiment.scenarios for x in measures)
-    if recipe.extend and (by_weekday or experiment.model.term):
-        longest = max(recipe.extend, sample.schedule.span_seconds)
-        return replace(recipe, extend=math.ceil(longest / WEEK) * WEEK)
-    period = sample.schedule.period
-    if by_weekday and not experiment.model.term and period and period % WEEK:
+def _follows_weekdays(experiment: Experiment) -> bool:
+    return any(follows_weekdays(x) for measures in experiment.scenarios for x in measures)
+
+
+def check_whole_weeks(network: ContactNetwork, experiment: Experiment) -> None:
+    """For a network that repeats as it is."""
+    period = network.schedule.period
+    if _follows_weekdays(experiment) and not experiment.model.term and period and period % WEEK:
         raise InputError(
             "telework and tests on weekdays need contacts that repeat in whole weeks, and these "
             f"repeat every {format_duration(period)}; give --extend auto, --term or --period weeks"
         )
+
+
+def _in_whole_weeks(sample: ContactNetwork, experiment: Experiment, recipe: Recipe) -> Recipe:
+    """So that weekdays keep their meaning when the contacts repeat."""
+    if not recipe.extend:
+        check_whole_weeks(sample, experiment)
+    elif _follows_weekdays(experiment) or experiment.model.term:
+        longest = max(recipe.extend, sample.schedule.span_seconds)
+        return replace(recipe, extend=math.ceil(longest / WEEK) * WEEK)
     return recipe
 
 

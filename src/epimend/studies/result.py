@@ -8,16 +8,19 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, Ints
 from ..base.plain import BULK, plain
 from ..base.version import __version__
 from ..epidemics.calendar import Calendar
 from ..epidemics.models import Model
+from ..inference.strength import Strength
+from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork
+from ..network.mixing import Mixing, mixing_of
 from ..network.statistics import activity_timeline, contact_time_matrix, link_density_matrix
 
 FORMAT_VERSION = 1
-_MOST_GROUPS_DRAWN = 30
+MOST_GROUPS_DRAWN = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,7 +38,7 @@ class Overview:
     @classmethod
     def of(cls, network: ContactNetwork) -> Overview:
         people, clock = network.population, network.schedule
-        drawn = 1 < len(people.group_names) <= _MOST_GROUPS_DRAWN
+        drawn = 1 < len(people.group_names) <= MOST_GROUPS_DRAWN
         return cls(
             people.group_names if drawn else (),
             link_density_matrix(network) if drawn else np.zeros(0),
@@ -82,6 +85,33 @@ class Result:
         return as_html(self)
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class ContactMatrix:
+    """As a ``Mixing``: per person of each row's group, and per day with contacts."""
+
+    people: Ints
+    contacts: Floats
+    minutes: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ContactMatrices:
+    """``sides`` has the "observed" one, among participants, and any "mended" one, among all."""
+
+    groups: tuple[str, ...]
+    sides: Mapping[str, ContactMatrix]
+
+    @classmethod
+    def of(cls, recorded: ContactNetwork, mended: Mixing | None) -> ContactMatrices | None:
+        """A network that is already reconstructed has nothing but its mended side."""
+        own = "mended" if recorded.reconstructed else "observed"
+        found = {"mended": mended} | {own: mixing_of(recorded)}
+        sides = {
+            side: ContactMatrix(*x) for side in ("observed", "mended") if (x := found.get(side))
+        }
+        return cls(recorded.population.group_names, sides) if sides else None
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class DiseaseResult(Result):
     """A result for one disease, with what that amounts to on the population that was simulated.
@@ -91,6 +121,19 @@ class DiseaseResult(Result):
 
     r0: float = np.nan
     generation_seconds: float = np.nan
+    mixing: ContactMatrices | None = field(default=None, metadata=BULK)
+
+
+def strength_fields(
+    workspace: Workspace, strength: Strength, *, mixing: bool = True
+) -> dict[str, Any]:
+    """The fields that ``DiseaseResult`` adds."""
+    matrices = ContactMatrices.of(workspace.recorded(0, 0), strength.mixing) if mixing else None
+    return {
+        "r0": strength.r0,
+        "generation_seconds": strength.generation_seconds,
+        "mixing": matrices,
+    }
 
 
 def record(

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
 from ..base.errors import InputError
+from ..epidemics.measures import Measure, by_kind
 from ..epidemics.models import Model
 from ..epidemics.outbreaks import Detail
 from ..execution.runner import Runner, Running
@@ -27,8 +28,9 @@ from .caveats import (
     doubts_about_recording,
     notes_about_disease,
 )
-from .planning import on_calendar
-from .result import DiseaseResult, record
+from .planning import check_whole_weeks, on_calendar
+from .result import DiseaseResult, record, strength_fields
+from .scenarios import measures_from
 from .study_file.recording import repeatable
 
 
@@ -52,6 +54,7 @@ def simulate(
     curves: bool = False,
     transmissions: bool = False,
     open_days: str | Sequence[str] | None = None,
+    measures: Measure | Sequence[Measure] | Mapping[str, Any] | None = None,
     **running: Unpack[Running],
 ) -> Simulation:
     """Simulate epidemics among participants and surrogates. Missing people are left out.
@@ -63,17 +66,20 @@ def simulate(
         curves: Also find peaks, durations and epidemic curves, as ``course``.
         transmissions: Also keep who infected whom and when.
         open_days: With a term: the weekdays that have contacts, such as "Mon-Fri".
+        measures: Those in force, such as ``Isolation``. ``compare`` also gives what they avert.
         running: ``seed``, ``workers``, ``scheduler``, ``resume`` and ``progress``.
     """
     detail = Detail(curves, CURVES_KEPT * curves, transmissions)
-    experiment = plan_experiment(network, model, engine, large, detail)
+    in_force = measures_from(measures)
+    experiment = plan_experiment(network, model, engine, large, detail, [in_force] * bool(in_force))
+    check_whole_weeks(network, experiment)
     require_times(network, "simulate")
     if open_days is not None and not model.term:
         raise InputError("in simulate, --open-days gives the weekdays of a --term, so it needs one")
     experiment, doubts = on_calendar(network, experiment, open_days)
-    runs = experiment.count_runs(runs)
+    runs, workspace = experiment.count_runs(runs), Workspace(network)
     with Runner(running) as runner:
-        analysis = analyse_as_is(runner, Workspace(network), experiment, runs)
+        analysis = analyse_as_is(runner, workspace, experiment, runs)
     experiment, outcome = analysis.experiment, analysis.outcome()
     left_out = int(np.sum(network.population.missing))
     doubts += doubts_about_outcomes(experiment.model, outcome)
@@ -86,7 +92,7 @@ def simulate(
         )
     return Simulation(
         **vars(outcome),
-        **analysis.strength._asdict(),
+        **strength_fields(workspace, analysis.strength, mixing=curves),
         sensitivity=analysis.variations,
         **record(
             network,
@@ -96,9 +102,11 @@ def simulate(
                 "runs": runs,
                 "people_left_out": left_out,
                 "open_days": open_days,
+                "measures": by_kind(in_force),
             },
             {
                 **disease_assumptions(experiment),
+                **({"Measures": "; ".join(map(str, in_force))} if in_force else {}),
                 "Runs": f"{runs}, on the {experiment.engine} engine",
             },
             notes=notes_about_disease(experiment.model, analysis.strength.r0),

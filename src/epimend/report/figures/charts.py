@@ -112,7 +112,7 @@ def _bars(
     axes.set_yticks(range(len(names)), [shortened(name) for name in names])
     axes.invert_yaxis()
     axes.grid(axis="x")
-    legend(figure, handles)
+    legend(figure, handles, 3 if max(map(len, handles)) < 20 else 1)
     return figure, axes
 
 
@@ -125,17 +125,18 @@ def groups(outcomes: Mapping[str, Outcome]) -> Figure:
     return figure
 
 
-def effects(
-    sample: Mapping[str, Effect], whole: Mapping[str, Effect], name: str, label: str
-) -> Figure:
+def effects(sides: Mapping[str, Mapping[str, Effect]], name: str, label: str) -> Figure:
+    """Per 100 people, since the sides differ in size. The last one has the intervals."""
     series = {
-        side: [getattr(effect, name) for effect in found.values()]
-        for side, found in ((SAMPLE, sample), ("Whole population", whole))
+        side: [100 * getattr(effect, name) / effect.people for effect in found.values()]
+        for side, found in sides.items()
     }
+    whole = list(sides.values())[-1]
     figure, axes = _bars(label, list(whole), series)
     for row, effect in enumerate(whole.values()):
         if interval := getattr(effect, f"{name}_interval"):
-            axes.plot(interval, [row - 0.2] * 2, color=BLACK, marker="|", markersize=6)
+            ends, place = np.multiply(interval, 100 / effect.people), row - 0.2 * (len(sides) > 1)
+            axes.plot(ends, [place] * 2, color=BLACK, marker="|", markersize=6)
     return figure
 
 
@@ -157,12 +158,13 @@ def sensitivity(
 ) -> Figure:
     """``found`` differ in one quantity alone, which has these ``levels``."""
     figure, axes = panel(label, "")
-    handles = {}
+    handles, colours = {}, colours_of(list(labels.values())[::-1])
     for k, (name, text) in enumerate(labels.items()):
-        (handles[text],) = axes.plot(levels, [getattr(x, name) for x in found], **look(k))
-    axes.set_ylim(0, 1)
+        shares = [getattr(x, name) for x in found]
+        (handles[text],) = axes.plot(levels, shares, color=colours[text], marker=look(k)["marker"])
+    axes.set_ylim(0, 1.02)
     as_percent(axes.yaxis)
-    legend(figure, handles)
+    legend(figure, handles, 1)
     return figure
 
 
@@ -176,15 +178,16 @@ def heat_map(axes: Axes, names: Sequence[str], values: Floats, most: float) -> o
     return image
 
 
-def matrix(names: Sequence[str], values: Floats, label: str) -> Figure:
+def matrix(names: Sequence[str], values: Floats, label: str, most: float = 0.0) -> Figure:
     figure, axes = panel("", "", 4.0)
-    image = heat_map(axes, names, values, float(np.nan_to_num(values).max()))
+    image = heat_map(axes, names, values, most or float(np.nan_to_num(values).max()))
     figure.colorbar(image, label=label)  # type: ignore[arg-type]
     return figure
 
 
-def activity(overview: Overview) -> Figure:
-    end = overview.period_seconds or overview.edges_seconds[-1]
+def activity(overview: Overview, repeats: bool) -> Figure:
+    period = overview.period_seconds if repeats else None
+    end = period or overview.edges_seconds[-1]
     size, unit = _time_unit(end)
     figure, axes = panel(f"{unit} since the recording began", "Contacts under way")
     edges = overview.edges_seconds / size
@@ -195,7 +198,7 @@ def activity(overview: Overview) -> Figure:
     handles["Observed contacts"] = axes.stairs(
         overview.contacts_under_way, edges, color=BLUE, fill=True
     )
-    if overview.period_seconds:
+    if period:
         handles["Repeats"] = axes.axvline(end / size, color=BLACK, linestyle="--", linewidth=1)
     axes.set(xlim=(0, 1.02 * max(end / size, edges[-1])), ylim=(0, None))
     legend(figure, handles)

@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from ...base.units import format_duration
 from ...inference.outcome import Outcome
 from ...inference.sensitivity import Variation
 from ...inference.steps import Step
 from ...inference.trials import UNCORRECTED
 from ...studies.comparison import BASELINE, Comparison
-from ...studies.estimation import AT_R0, WITH_CLOSED_DAYS, Estimate, outcomes_of
+from ...studies.estimation import Estimate
 from ...studies.fitting import Fit
-from ...studies.result import Overview, Result
+from ...studies.result import MOST_GROUPS_DRAWN, ContactMatrices, DiseaseResult, Overview, Result
 from ...studies.simulation import Simulation
 from ...studies.thresholds import Threshold, curves_of
 from ...studies.validation import Validation
+from ..text.blocks import Place
 from ..text.checks import gap_text
 from ..text.doubts import QUANTITIES, along, level_of
 from ..text.outcomes import headline_labels
-from ..text.scenarios import LOSSES, days_lost
+from ..text.risk import shown_outcomes
+from ..text.scenarios import days_lost
 from . import charts, decisions, fits
 from .style import SAMPLE, TRUTH
 
@@ -34,54 +38,63 @@ _WHOLE = "Whole population"
 
 @dataclass(frozen=True)
 class Chart:
-    """``name`` is its file's stem, and ``section`` its heading in the report."""
+    """``name`` is its file's stem, and ``section`` its heading at its ``place`` in the report."""
 
     name: str
     section: str
     caption: str
     figure: Figure
+    place: Place = Place.MORE
 
 
 def charts_of(result: Result) -> Iterator[Chart]:
     match result:
         case Simulation():
-            yield from _outcomes({"As recorded": result})
+            yield from _outcomes({"As recorded": result}, lead=True)
+            yield from _sensitivity(result.sensitivity)
         case Estimate():
             yield from _steps(result.steps)
             yield from _sensitivity(result.sensitivity)
-            shown = outcomes_of(result)
-            shown = {name: x for name, x in shown.items() if name not in (AT_R0, WITH_CLOSED_DAYS)}
-            shown[SAMPLE] = result.baseline
-            yield from _outcomes(shown, ", all at this R0" * bool(result.sample_calibrated))
+            yield from _outcomes(shown_outcomes(result), lead=True)
         case Comparison():
             yield from _comparison(result)
         case Fit():
-            yield from _fit(result)
+            yield from _leading(_fit(result))
         case Validation():
-            yield from _validation(result)
+            yield from _leading(_validation(result))
         case Threshold():
-            yield from _threshold(result)
+            yield from _leading(_threshold(result))
+    if isinstance(result, DiseaseResult):
+        yield from _mixing(result.mixing)
     if result.overview:
-        yield from _contacts(result.overview)
+        yield from _contacts(result.overview, result.parameters)
+
+
+def _leading(found: Iterator[Chart]) -> Iterator[Chart]:
+    return (replace(chart, place=Place.ANSWER) for chart in found)
 
 
 def _steps(steps: Sequence[Step]) -> Iterator[Chart]:
     if len(steps) > 1:
         figure = charts.steps(steps, headline_labels(steps[-1]))
         caption = "The risk as recorded and after each correction, at one transmission rate."
-        yield Chart("steps", "From the recording to everyone", caption, figure)
+        yield Chart("steps", "", caption, figure, Place.METHOD)
 
 
-def _outcomes(outcomes: Mapping[str, Outcome], condition: str = "") -> Iterator[Chart]:
+def _outcomes(
+    outcomes: Mapping[str, Outcome], condition: str = "", *, lead: bool = False
+) -> Iterator[Chart]:
+    """With ``lead``, the first two figures stand with the answer."""
     last = list(outcomes.values())[-1]
     runs = "terms" if last.is_term else "outbreaks"
     section = f"How {runs} unfold{condition}"
+    heading, place = ("", Place.ANSWER) if lead else (section, Place.MORE)
     if last.weekly:
-        yield Chart("weekly", section, _WEEKLY, decisions.incidence(last.weekly))
+        yield Chart("weekly", heading, _WEEKLY, decisions.incidence(last.weekly), place)
     if len(last.sizes):
         figure = charts.sizes({name: x.sizes for name, x in outcomes.items()}, last.large, runs)
         caption = f"The sizes of single {runs}. If the first bar is cut off, its height is written."
-        yield Chart("sizes", section, caption, figure)
+        yield Chart("sizes", heading, caption, figure, place)
     if courses := {name: x.course for name, x in outcomes.items() if x.course and not x.is_term}:
         spread = "The line is the median large outbreak; the bands hold half and 90% of them."
         for which, label in (("infectious", "Infectious"), ("cumulative", _CUMULATIVE)):
@@ -101,38 +114,41 @@ def _sensitivity(variations: Sequence[Variation]) -> Iterator[Chart]:
             values = [level_of(x, doubt) for x in found]
             figure = charts.sensitivity(found, values, label, headline_labels(found[0]))
             caption = "How the risk moves with a number that the contact data cannot reveal."
-            yield Chart(doubt, "What is in doubt", caption, figure)
+            yield Chart(doubt, "", caption, figure, Place.CHANGE)
 
 
 def _comparison(result: Comparison) -> Iterator[Chart]:
     section, base = "What the measures do", result.scenarios[BASELINE]
     others = {name: x for name, x in result.scenarios.items() if name != BASELINE}
-    sample, whole = (
-        {name: getattr(x, side) for name, x in others.items()}
-        for side in ("baseline", "population")
-    )
+    whole = {name: x.population for name, x in others.items()}
     lost, each = days_lost(result), "the term" if base.population.is_term else "each introduction"
     lines = " Lines are 90% intervals." * bool(base.population.cases_interval)
     caption = f"Gain against cost for {each}: higher and further left is better.{lines}"
-    yield Chart("trade_off", section, caption, decisions.trade_off(whole, lost, LOSSES[lost]))
-    for name, label in (
-        ("cases_averted", "Cases averted"),
-        ("person_days_lost", "Calendar days lost"),
-    ):
-        caption = f"{label} for {each}.{lines}"
-        yield Chart(name, section, caption, charts.effects(sample, whole, name, label))
+    figure = decisions.trade_off(whole, lost, "Days of absence, added up over people")
+    yield Chart("trade_off", "", caption, figure, Place.ANSWER)
     if weekly := {
         name: week for name, x in result.scenarios.items() if (week := x.population.weekly)
     }:
-        yield Chart("scenarios", section, _WEEKLY, decisions.incidences(weekly))
+        yield Chart("scenarios", "", _WEEKLY, decisions.incidences(weekly), Place.ANSWER)
     elif courses := {
         name: x.population.course for name, x in result.scenarios.items() if x.population.course
     }:
         figure = charts.curves(courses, "cumulative", _CUMULATIVE, bands=False)
-        yield Chart("scenarios", section, "The median large outbreak in each scenario.", figure)
+        caption = "The median large outbreak under each option."
+        yield Chart("scenarios", "", caption, figure, Place.ANSWER)
+    mended = len(result.steps) > 1
+    sides = {SAMPLE: {name: x.baseline for name, x in others.items()}} if mended else {}
+    for name, label in (
+        ("cases_averted", "Cases averted"),
+        ("person_days_lost", "Absence in calendar days"),
+    ):
+        label += " per 100 people"
+        figure = charts.effects(sides | {_WHOLE: whole}, name, label)
+        yield Chart(name, section, f"{label}, for {each}.{lines}", figure)
     yield from _sensitivity(result.sensitivity)
     yield from _steps(result.steps)
-    yield from _outcomes({SAMPLE: base.baseline, _WHOLE: base.population}, " with no measures")
+    outcomes = ({SAMPLE: base.baseline} if mended else {}) | {_WHOLE: base.population}
+    yield from _outcomes(outcomes, " with no measures")
 
 
 def _fit(result: Fit) -> Iterator[Chart]:
@@ -181,14 +197,36 @@ def _threshold(result: Threshold) -> Iterator[Chart]:
         yield Chart(name, "Phase diagram", f"{caption} Vertical lines are thresholds.", figure)
 
 
-def _contacts(overview: Overview) -> Iterator[Chart]:
-    section = "The contacts that were recorded"
+def _mixing(mixing: ContactMatrices | None) -> Iterator[Chart]:
+    if mixing is None or not 1 < len(mixing.groups) <= MOST_GROUPS_DRAWN:
+        return
+    section = "Who meets whom, on a day with contacts"
+    for name, label in (("contacts", "People met"), ("minutes", "Minutes of contact")):
+        matrices = {side: getattr(x, name) for side, x in mixing.sides.items()}
+        most = max(float(np.nanmax(x)) for x in matrices.values())
+        for side, values in matrices.items():
+            figure = charts.matrix(mixing.groups, values, f"{label} per person", most)
+            figure.axes[0].set_title(side.title())
+            whose = "among participants alone" if side == "observed" else "among everyone"
+            caption = f"{label} {whose}: for one person of each row's group, with each column's."
+            yield Chart(f"{name}_{side}", section, caption, figure, Place.CONTACTS)
+
+
+def _contacts(overview: Overview, settings: Mapping[str, Any]) -> Iterator[Chart]:
+    section = "The recording"
     if overview.groups:
         for name, values, label in (
             ("link_density", overview.link_density, "Share of pairs who ever met"),
             ("contact_time", overview.contact_seconds / 60, "Minutes of contact per pair"),
         ):
-            figure = charts.matrix(overview.groups, values, label)
-            yield Chart(name, section, f"{label}, within and between groups.", figure)
+            figure, caption = charts.matrix(overview.groups, values, label), f"{label}, by group."
+            yield Chart(name, section, caption, figure, Place.CONTACTS)
     caption = "Contacts over the recording, and the windows in which contacts can occur."
-    yield Chart("activity", section, caption, charts.activity(overview))
+    model, repeats = settings.get("model"), True
+    if seconds := settings.get("extend_seconds"):
+        caption += f" New days continue it to {format_duration(seconds)}."
+        repeats = False
+    elif isinstance(model, dict) and model.get("term"):
+        caption += " Its days repeat on the term's open days."
+        repeats = False
+    yield Chart("activity", section, caption, charts.activity(overview, repeats), Place.CONTACTS)

@@ -13,7 +13,9 @@ from matplotlib.ticker import MaxNLocator
 from ...base.arrays import Floats, Ints
 from ...inference.outcome import Weekly
 from ...studies.comparison import Effect
-from .style import BLUE, MARKERS, ORANGE, colours_of, legend, panel
+from .style import BLUE, MARKERS, colours_of, legend, panel
+
+_IMPORTED = "#999999"
 
 
 def day_label(day: str) -> str:
@@ -42,7 +44,7 @@ def incidence(weekly: Weekly) -> Figure:
     figure, axes, weeks = _by_week(weekly)
     imported, inside = _rates(weekly)
     handles = {
-        "Imported": axes.bar(weeks, imported, color=ORANGE),
+        "Imported": axes.bar(weeks, imported, color=_IMPORTED),
         "Caught inside": axes.bar(weeks, inside, bottom=imported, color=BLUE),
     }
     legend(figure, handles)

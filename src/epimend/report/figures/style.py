@@ -25,6 +25,8 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK = COLOURS = (
     "#56B4E9",
     "#222222",
 )
+# From Paul Tol's muted scheme, which is also safe for colour blindness.
+WINE, OLIVE, INDIGO = "#882255", "#999933", "#332288"
 SAMPLE, TRUTH = "Sample", "Truth"
 MARKERS = "os^Dv<>"
 HEAT = "cividis"
@@ -115,8 +117,8 @@ def rendered(figure: Figure, kind: str, dpi: int = 160) -> bytes:
 
 
 def colours_of(names: Sequence[str]) -> dict[str, str]:
-    """The sample is always orange, and what others are measured against is black."""
+    """Orange is the sample and nothing else, and what others are measured against is black."""
     reserved = {SAMPLE: ORANGE, TRUTH: BLACK, BASELINE: BLACK}
-    free = [x for x in COLOURS if x != BLACK and (x != ORANGE or SAMPLE not in names)]
+    free = [BLUE, GREEN, PURPLE, SKY, WINE, OLIVE, INDIGO]
     others = [name for name in reversed(names) if name not in reserved]
     return reserved | {name: free[k % len(free)] for k, name in enumerate(others)}

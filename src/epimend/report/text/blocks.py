@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from enum import StrEnum
 from html import escape
 
 from ...inference.intervals import Interval
@@ -13,12 +15,20 @@ NOTHING = "-"
 BRACKETS = " Brackets hold 90% intervals for the means."
 
 
+class Place(StrEnum):
+    """The parts of a report, in order. Those from ``MORE`` on are folded away."""
+
+    ANSWER, SURE, CHANGE = "answer", "sure", "change"
+    MORE, CONTACTS, METHOD = "more", "contacts", "method"
+
+
 @dataclass(frozen=True)
 class Table:
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     footnote: str = ""
+    place: Place = Place.MORE
 
     def text(self) -> str:
         lines = [self.header, *self.rows]
@@ -37,12 +47,43 @@ class Table:
 
 @dataclass(frozen=True)
 class Summary:
-    """``answer`` is two plain sentences. The first ``main`` tables come before any figure."""
+    """A result in words. A report opens with the ``question``, ``disease`` and ``options``.
+
+    After the ``answer`` it says how ``sure`` that is, and which ``unknowns`` would change it.
+    """
 
     title: str
     answer: str
     tables: Sequence[Table]
-    main: int = 1
+    question: str = ""
+    disease: str = ""
+    options: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    sure: Sequence[str] = ()
+    unknowns: Sequence[str] = ()
+
+    @property
+    def headline(self) -> str:
+        return sentences(self.disease, self.answer)
+
+    @property
+    def all_tables(self) -> list[Table]:
+        """For plain text, where the options are one more table."""
+        rows = [[name, "; ".join(measures)] for name, measures in self.options.items()]
+        options = [Table("The options", ["Option", "Measures"], rows)] if rows else []
+        return [*self.tables[:1], *options, *self.tables[1:]]
+
+
+def term_text(term: str) -> str:
+    """
+    >>> term_text("2024-10-01:2025-02-28")
+    'from 1 October 2024 to 28 February 2025'
+    """
+    first, last = map(date.fromisoformat, term.split(":"))
+    return f"from {first.day} {first:%B %Y} to {last.day} {last:%B %Y}"
+
+
+def sentences(*texts: str) -> str:
+    return " ".join(filter(None, texts))
 
 
 def percent(share: float, digits: int = 1) -> str:
@@ -56,19 +97,30 @@ def percent(share: float, digits: int = 1) -> str:
 
 
 def percent_range(interval: Interval | None, digits: int = 0) -> str:
-    return NOTHING if interval is None else " to ".join(percent(x, digits) for x in interval)
+    if interval is None:
+        return NOTHING
+    low, high = (percent(x, digits) for x in interval)
+    if low == high:
+        return low
+    if high.startswith(">"):
+        return f"{low} or more"
+    return f"up to {high}" if low.startswith("<") else f"{low} to {high}"
 
 
 def likely(found: object, name: str, lead: str = "likely ") -> str:
     """One of the shares in ``found``, with its interval."""
-    interval = getattr(found, f"{name}_interval")
-    return percent(getattr(found, name), 0) + f" ({lead}{percent_range(interval)})" * bool(interval)
+    value, interval = percent(getattr(found, name), 0), getattr(found, f"{name}_interval")
+    reach = percent_range(interval)
+    if reach == f"{value} or more":
+        return reach
+    return value + f" ({lead}{reach})" * (bool(interval) and reach != value)
 
 
 def number(value: float) -> str:
     if not math.isfinite(value):
         return NOTHING
-    return f"{value:.{0 if abs(value) >= 10 or value == 0 else 1}f}"
+    text = f"{value:,.{0 if abs(value) >= 9.95 or value == 0 else 1}f}"
+    return "0.0" if text == "-0.0" else text
 
 
 def amount(found: object, name: str, lead: str = "") -> str:

@@ -9,9 +9,11 @@ import numpy as np
 from ...inference.outcome import Outcome
 from ...inference.selfcheck import SelfCheck
 from ...inference.trials import UNCORRECTED, Cell
+from ...studies.caveats import WORRYING_ERROR, passed
 from ...studies.validation import Validation
 from ...surrogates.shares import shares_text
-from .blocks import NOTHING, Summary, Table, percent
+from .blocks import NOTHING, Place, Summary, Table, percent
+from .outcomes import headline_labels
 
 
 def gap_text(cell: Cell) -> str:
@@ -22,12 +24,6 @@ def gap_text(cell: Cell) -> str:
         f"{shares_text(cell.unrecorded)} unrecorded" if cell.unrecorded else "",
     )
     return ", ".join(filter(None, parts))
-
-
-def _hidden(cell: Cell, cells: Sequence[Cell]) -> str:
-    if not _in_time(cells):
-        return percent(cell.drop, 0)
-    return gap_text(cell) if len(set(map(gap_text, cells))) > 1 else "some"
 
 
 def _in_time(cells: Sequence[Cell]) -> bool:
@@ -62,32 +58,20 @@ def validation_summary(result: Validation) -> Summary:
             " That is at one transmission rate. With each calibrated to R0, the errors are: "
             f"{found}."
         )
-    table = cell_table("Against the full data", result.full, "full data", result.cells)
+    table = cell_table(result.full, result.cells)
     return Summary("How well reconstruction works on this data", answer, [table])
 
 
-def cell_table(
-    title: str, full: Outcome, name: str, cells: Sequence[Cell], note: str = ""
-) -> Table:
-    shown = {"p_large": "Chance large", "mean_large_size": "Size if large"}
-    meaning = "the mean gap between outbreak sizes of the same rank, as a share of people"
-    if not np.isfinite(full.p_large):
-        shown, meaning = {"prevalence": "Prevalence"}, "the difference in prevalence"
-    rows = [
-        [
-            "nothing" if _in_time(cells) else "0%",
-            name,
-            *(percent(getattr(full, x)) for x in shown),
-            NOTHING,
-            NOTHING,
-        ]
-    ]
+def cell_table(full: Outcome, cells: Sequence[Cell]) -> Table:
+    shown, meaning = _shown(full)
+    nothing = "nothing" if _in_time(cells) else "0%"
+    rows = [[nothing, "full data", *(percent(getattr(full, x)) for x in shown), NOTHING, NOTHING]]
     rows += [
         [
-            _hidden(cell, cells),
+            gap_text(cell) if _in_time(cells) else percent(cell.drop, 0),
             cell.method,
             *(percent(getattr(cell, x)) for x in shown),
-            f"{cell.error:.3f}" if np.isfinite(cell.error) else NOTHING,
+            _error(cell.error),
             NOTHING if cell.method == UNCORRECTED else percent(cell.failure_rate, 0),
         ]
         for cell in cells
@@ -96,16 +80,54 @@ def cell_table(
     if any(np.isfinite(cell.error_at_r0) for cell in cells):
         header.append("Error at R0")
         for row, error in zip(rows, [np.nan, *(cell.error_at_r0 for cell in cells)], strict=True):
-            row.append(f"{error:.3f}" if np.isfinite(error) else NOTHING)
-    return Table(title, header, rows, f"{note}Error is {meaning}.")
+            row.append(_error(error))
+    return Table("Against the full data", header, rows, f"Error is {meaning}.", Place.ANSWER)
+
+
+def _error(error: float) -> str:
+    return f"{error:.3f}" if np.isfinite(error) else NOTHING
+
+
+def _shown(full: Outcome) -> tuple[dict[str, str], str]:
+    """The statistics to show, and what the error means."""
+    if not np.isfinite(full.p_large):
+        return headline_labels(full), "the difference in prevalence"
+    meaning = "the mean gap between outbreak sizes of the same rank, as a share of people"
+    return headline_labels(full), meaning
+
+
+def self_check_verdict(check: SelfCheck) -> str:
+    mended, bare = (100 * x.error for x in (check.reconstructed, check.uncorrected))
+    if not np.isfinite(mended):
+        return "The self-check failed: with more gaps made, the contacts could not be mended."
+    verdict = "passed" if passed(check) else "failed"
+    gain = f"against {bare:.1f} without mending" + ", so mending did not help there" * (
+        bare <= mended
+    )
+    return (
+        f"The self-check {verdict}. More gaps were made in the recording on purpose "
+        f"({gap_text(check.reconstructed)}) and mended. The share infected then came out "
+        f"{mended:.1f} percentage points off, {gain}; up to {100 * WORRYING_ERROR:g} passes. It "
+        "tests the mending of contacts, and says nothing of the disease."
+    )
 
 
 def self_check_table(check: SelfCheck) -> Table:
+    shown, meaning = _shown(check.target)
+    rows = [
+        [name, *(percent(getattr(found, x)) for x in shown), _error(error)]
+        for name, found, error in (
+            ("All participants", check.target, np.nan),
+            ("With more gaps", check.uncorrected, check.uncorrected.error),
+            ("With those gaps mended", check.reconstructed, check.reconstructed.error),
+        )
+    ]
     note = (
-        f"More gaps were made in the sample ({gap_text(check.reconstructed)}) and filled again. "
+        f"The gaps: {gap_text(check.reconstructed)}. The last row should be close to the first. "
         "All rows have one transmission rate. "
         + f"It was raised {check.beta_factor:.2g}-fold, to match the whole population's. "
         * (check.beta_factor >= 1.05)
     )
-    cells = [check.uncorrected, check.reconstructed]
-    return cell_table("Self-check", check.target, "all participants", cells, note)
+    title = f"Self-check: {'passed' if passed(check) else 'failed'}"
+    header = ["", *shown.values(), "Error"]
+    return Table(title, header, rows, f"{note}Error is {meaning}.", Place.METHOD)

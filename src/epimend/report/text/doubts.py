@@ -10,7 +10,7 @@ import numpy as np
 from ...base.units import WEEK
 from ...inference.sensitivity import Variation
 from ...studies.comparison import Comparison
-from .blocks import Table, percent
+from .blocks import Place, Table, percent
 from .outcomes import headline_labels
 
 # For each quantity that can be given as a range: its name in a table, and on an axis.
@@ -79,9 +79,14 @@ def sensitivity_tables(
         "unrecorded": "Where there are two unrecorded shares, they are within and between groups.",
     }
     note = [notes[name] for name in doubts if name in notes]
-    note += ["The columns for scenarios are cases averted."] * bool(scenarios)
-    header = [*(_NAMES[name] for name in doubts), *labels.values(), *scenarios[1:]]
-    return [Table("How the answer moves with what is in doubt", header, rows, " ".join(note))]
+    note += ["Shares and chances are with no measures."] * bool(scenarios)
+    averted = (f"Averted by {name}" for name in scenarios[1:])
+    header = [*(_NAMES[name] for name in doubts), *labels.values(), *averted]
+    return [
+        Table(
+            "How the answer moves with what is in doubt", header, rows, " ".join(note), Place.CHANGE
+        )
+    ]
 
 
 def ranking_sentence(result: Comparison) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...base.units import WEEK, format_duration
 from ...studies.fitting import Fit
-from .blocks import Summary, Table, likely, percent, percent_range
+from .blocks import Place, Summary, Table, likely, percent, percent_range
 from .disease import disease_name, r0_text
 
 
@@ -48,8 +48,8 @@ def _estimates(fit: Fit) -> Table:
         )
     note = f"The generation time is {format_duration(fit.generation_seconds, 2)}."
     if "introductions" in fit.prior:
-        note += " A higher R0 goes with fewer introductions, and later studies keep that link."
-    return Table("What was fitted", ["", "Median", "90% interval"], rows, note)
+        note += " R0 and introductions can stand in for each other, so later studies take them in pairs."
+    return Table("What was fitted", ["", "Median", "90% interval"], rows, note, Place.ANSWER)
 
 
 def fit_summary(fit: Fit) -> Summary:
@@ -70,7 +70,7 @@ def fit_summary(fit: Fit) -> Summary:
     header = ["Feature", "Seen", "Fitted range", "Reproduced"]
     tables = [
         _estimates(fit),
-        Table("Does the fitted model give these cases?", header, checks, note),
+        Table("Does the fitted model give these cases?", header, checks, note, Place.SURE),
     ]
     if fit.groups:
         most = sorted(fit.groups.items(), key=lambda pair: -pair[1].observed)[:30]
@@ -81,4 +81,14 @@ def fit_summary(fit: Fit) -> Summary:
         note = "The range holds nine in ten terms of the fitted model."
         note += f" These are the 30 highest of {len(fit.groups)}." * (len(fit.groups) > 30)
         tables.append(Table("Cases by group", ["Group", "People", "Seen", "Fitted"], rows, note))
-    return Summary("The disease, fitted to the cases", _answer(fit), tables)
+    question = (
+        f"How easily did {disease_name(fit)} spread among these people, and how often was it "
+        "brought in? R0 is the number of people whom one case would infect here if nobody were "
+        "immune."
+    )
+    sure = (
+        "Each range in brackets is meant to hold the truth in nine fits out of ten. It allows for "
+        "chance in the outbreak, for who happened to take part, and for any ranges that were "
+        "stated. It takes the disease's stages and the routes of infection as known."
+    )
+    return Summary("The disease, fitted to the cases", _answer(fit), tables, question, sure=[sure])

@@ -12,7 +12,17 @@ from ...base.units import format_duration
 from ...inference.outcome import GroupRisk, Outcome
 from ...studies.caveats import dies_out
 from ...studies.result import Result
-from .blocks import BRACKETS, NOTHING, Table, amount, likely, number, percent, percent_range
+from .blocks import (
+    BRACKETS,
+    NOTHING,
+    Table,
+    amount,
+    likely,
+    number,
+    percent,
+    percent_range,
+    term_text,
+)
 
 _LABELS = {
     "p_large": "Chance of a large outbreak",
@@ -26,9 +36,12 @@ _TERM_LABELS = {"cases": "Cases", "imported": "  imported", "caught_inside": "  
 def headline_labels(outcome: Outcome) -> dict[str, str]:
     """The statistics that sum an outcome up, with short labels."""
     if outcome.is_term:
-        return {"mean_size": "Share infected", "p_large": f"Chance over {100 * outcome.large:g}%"}
+        return {
+            "mean_size": "Share infected",
+            "p_large": f"Chance that over {100 * outcome.large:g}% are infected",
+        }
     if math.isfinite(outcome.p_large):
-        return {"p_large": "Chance large", "mean_large_size": "Size if large"}
+        return {name: _LABELS[name] for name in ("p_large", "mean_large_size")}
     return {"prevalence": "Prevalence"}
 
 
@@ -51,7 +64,7 @@ def _term_table(title: str, columns: Mapping[str, Outcome], rows: list[list[str]
     rows += _stay_rows(outcomes)
     for name, label in headline_labels(outcomes[-1]).items():
         rows.append([label, *(likely(x, name, "") for x in outcomes)])
-    rows.append(["Noise in cases (s.e.)", *(f"±{number(x.cases_se)}" for x in outcomes)])
+    rows.append(["Simulation noise in cases (s.e.)", *(f"±{number(x.cases_se)}" for x in outcomes)])
     note = "Means over simulated terms." + BRACKETS * any(x.cases_interval for x in outcomes)
     return Table(title, ["", *columns], rows, note)
 
@@ -109,7 +122,7 @@ def group_tables(
         for name in names
     ]
     cut = f" These are the {most} highest of {len(last.groups)}." * (len(last.groups) > most)
-    header = ["Group", "People", *columns, "If large"]
+    header = ["Group", "People", *columns, "In large ones"]
     runs = "terms" if last.is_term else "outbreaks"
     note = f"The share infected, over all {runs} and, in the last column, over large ones."
     note += " Shares include a group's newcomers." * math.isfinite(last.admissions)
@@ -157,7 +170,7 @@ def _term_sentence(model: Mapping[str, Any], outcome: Outcome, where: str) -> st
     )
     term = f"a term of {format_duration(model['duration'])}"
     if model.get("term"):
-        term = f"the term from {model['term'].replace(':', ' to ')}"
+        term = f"the term {term_text(model['term'])}"
     return (
         f"{where}, {term} has on average "
         f"{amount(outcome, 'cases', 'likely ')} cases{again}: {number(outcome.imported)} imported "

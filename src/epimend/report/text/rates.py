@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.units import format_duration
 from ...studies.thresholds import Threshold, curves_of
-from .blocks import NOTHING, Summary, Table
+from .blocks import NOTHING, Place, Summary, Table
 
 
 def threshold_summary(result: Threshold) -> Summary:
@@ -41,7 +41,9 @@ def threshold_summary(result: Threshold) -> Summary:
         answer += f"The sample alone would have put that threshold {ratio:.1f} times as high."
     else:
         answer += "No comparison with the sample alone is possible."
-    return Summary("Epidemic threshold", answer, [Table("SIS threshold", header, rows, note)])
+    return Summary(
+        "Epidemic threshold", answer, [Table("SIS threshold", header, rows, note, Place.ANSWER)]
+    )
 
 
 def _rate(value: float) -> str:

@@ -12,22 +12,18 @@ import numpy as np
 from ...inference.outcome import Outcome
 from ...inference.steps import CLOSED_DAYS, Step
 from ...studies.caveats import dies_out
-from ...studies.estimation import Estimate, outcomes_of
+from ...studies.estimation import AT_R0, WITH_CLOSED_DAYS, Estimate, outcomes_of
 from ...studies.simulation import Simulation
-from .blocks import Summary, Table, percent
+from .blocks import Place, Summary, Table, percent, sentences
 from .checks import self_check_table
 from .disease import disease_sentence, term_hint
 from .doubts import sensitivity_tables
+from .guidance import how_sure, occasion, what_would_change_it
 from .outcomes import (
     group_tables,
     headline_labels,
     outcome_table,
     risk_sentence,
-)
-
-_AT_R0 = (
-    "Sample has the whole population's transmission rate, and so another R0. Someone who ignored "
-    "the gaps would have calibrated on the sample instead."
 )
 
 
@@ -40,35 +36,59 @@ def simulation_summary(result: Simulation) -> Summary:
         else "This takes the people on record as the whole population."
     )
     tables = [
-        outcome_table("Outbreak risk", columns),
+        replace(outcome_table("Outbreak risk", columns), place=Place.ANSWER),
         *sensitivity_tables(result.sensitivity),
         *group_tables(columns),
     ]
-    answer = risk_sentence(result, result, f"Among these {result.people} people")
-    answer = " ".join(filter(None, [disease_sentence(result), answer, scope, term_hint(result)]))
-    return Summary("Outbreak risk on the recorded contacts", answer, tables)
+    where = f"Among these {result.people} people"
+    where += ", with the measures given" * bool(result.parameters.get("measures"))
+    return Summary(
+        "Outbreak risk on the recorded contacts",
+        sentences(risk_sentence(result, result, where), scope, term_hint(result)),
+        tables,
+        question=f"What happens among these {result.people} people {occasion(result, result)}?",
+        disease=disease_sentence(result),
+        sure=how_sure(result, result),
+        unknowns=what_would_change_it(result),
+    )
+
+
+def shown_outcomes(result: Estimate) -> dict[str, Outcome]:
+    """With the fair baseline as the only sample. The others are among the ``steps``."""
+    shown = outcomes_of(result) | {"Sample": result.baseline}
+    return {name: x for name, x in shown.items() if name not in (AT_R0, WITH_CLOSED_DAYS)}
 
 
 def estimate_summary(result: Estimate) -> Summary:
-    by_r0 = result.parameters["model"]["r0"] is not None
-    risks = outcome_table("Outbreak risk", outcomes_of(result))
-    if by_r0:
-        risks = replace(risks, footnote=f"{_AT_R0} {risks.footnote}".strip())
-    main = [risks, *sensitivity_tables(result.sensitivity)]
-    main += steps_tables(result.steps, by_r0)
-    others = group_tables({"Sample": result.baseline, "Everyone": result.population})
-    others += [self_check_table(result.self_check)] if result.self_check else []
-    where = f"{'If there are' if result.ends else 'Among all'} {result.population.people} people"
-    sentences = [risk_sentence(result, result.population, where)]
+    by_r0, whole = result.parameters["model"]["r0"] is not None, result.population
+    risks = outcome_table("Outbreak risk", shown_outcomes(result))
+    same = "R0" if result.sample_calibrated else "transmission rate"
+    note = f"The sample is the participants' contacts with no mending, at the same {same}."
+    tables = [
+        replace(risks, footnote=sentences(note, risks.footnote), place=Place.ANSWER),
+        *sensitivity_tables(result.sensitivity),
+        *group_tables({"Sample": result.baseline, "Everyone": whole}),
+        *steps_tables(result.steps, by_r0, result.baseline),
+        *([self_check_table(result.self_check)] if result.self_check else []),
+    ]
+    where = f"{'If there are' if result.ends else 'Among all'} {whole.people} people"
+    answer = [risk_sentence(result, whole, where)]
     if result.ends:
-        sentences.append(
+        answer.append(
             f"With {result.ends[0].people} people it is {_briefly(result, result.ends[0])}."
         )
-    sentences.append(_without_mending(result, by_r0))
-    if result.population.is_term:
-        sentences[-1] = f"{sentences[-1][:-1]}, against {percent(result.population.mean_size, 0)}."
-    answer = " ".join(filter(None, [disease_sentence(result), *sentences, term_hint(result)]))
-    return Summary("Outbreak risk for the whole population", answer, main + others, len(main))
+    answer.append(_without_mending(result, by_r0))
+    if whole.is_term:
+        answer[-1] = f"{answer[-1][:-1]}, against {percent(whole.mean_size, 0)}."
+    return Summary(
+        "Outbreak risk for the whole population",
+        sentences(*answer, term_hint(result)),
+        tables,
+        question=f"What happens among all {whole.people} people {occasion(result, whole)}?",
+        disease=disease_sentence(result),
+        sure=how_sure(result, whole, result.self_check),
+        unknowns=what_would_change_it(result),
+    )
 
 
 def _without_mending(result: Estimate, by_r0: bool) -> str:
@@ -86,7 +106,7 @@ def _without_mending(result: Estimate, by_r0: bool) -> str:
     return f"The {who} would alone have suggested {found}."
 
 
-def steps_tables(steps: Sequence[Step], by_r0: bool) -> list[Table]:
+def steps_tables(steps: Sequence[Step], by_r0: bool, baseline: Outcome) -> list[Table]:
     if len(steps) < 2:
         return []
     names = headline_labels(steps[-1])
@@ -103,10 +123,13 @@ def steps_tables(steps: Sequence[Step], by_r0: bool) -> list[Table]:
     )
     if any(step.name == CLOSED_DAYS for step in steps):
         note += " Closed days are the weekends and holidays that the recording lacks, not mending."
-    note += (
-        " Earlier rows thus have another R0: calibrating each would close much of the gap." * by_r0
-    )
-    return [Table("What each correction adds", ["", *names.values()], rows, note)]
+    if by_r0:
+        note += (
+            " Earlier rows thus have another R0. Set to the same R0, the sample alone gives "
+            f"{' and '.join(percent(getattr(baseline, name)) for name in names)}, and that is the "
+            "fair comparison."
+        ) * (baseline.mean_size not in [step.mean_size for step in steps])
+    return [Table("What each correction adds", ["", *names.values()], rows, note, Place.METHOD)]
 
 
 def _briefly(result: Estimate, outcome: Outcome) -> str:

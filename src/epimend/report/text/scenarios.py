@@ -8,14 +8,13 @@ from ...base.units import format_duration
 from ...inference.intervals import Interval
 from ...inference.steps import CLOSED_DAYS
 from ...studies.comparison import BASELINE, Comparison, Difference, Effect
-from .blocks import BRACKETS, NOTHING, Summary, Table, amount, number, percent
+from .blocks import BRACKETS, NOTHING, Place, Summary, Table, amount, number, percent, sentences
 from .checks import self_check_table
 from .disease import disease_sentence, term_hint
 from .doubts import ranking_sentence, sensitivity_tables
+from .guidance import how_sure, occasion, what_would_change_it
 from .outcomes import group_tables, outcome_table, risk_sentence
 from .risk import steps_tables
-
-LOSSES = {"person_days_lost": "Person-days lost", "open_days_lost": "Open days lost"}
 
 
 def _bounds(difference: Effect | Difference) -> Interval:
@@ -31,6 +30,13 @@ def days_lost(result: Comparison) -> str:
     return "open_days_lost" if fewer else "person_days_lost"
 
 
+def _included(result: Comparison, name: str) -> str | None:
+    """The strongest other option whose measures are all part of this one."""
+    own = set(result.scenarios[name].measures)
+    parts = [x for x, other in result.scenarios.items() if set() < set(other.measures) < own]
+    return max(parts, key=lambda x: result.scenarios[x].population.cases_averted, default=None)
+
+
 def _verdict(result: Comparison) -> str:
     """Names a winner only if its lead over every other option is clear."""
     options = {name: x.population for name, x in result.scenarios.items() if name != BASELINE}
@@ -44,94 +50,116 @@ def _verdict(result: Comparison) -> str:
 
     def gain(name: str) -> str:
         effect, lost = options[name], days_lost(result)
-        cases, days = (amount(effect, x, "likely ") for x in ("cases_averted", lost))
-        tests = f" and {number(effect.tests)} tests" * (effect.tests > 0)
-        where = " on open days" * (lost == "open_days_lost")
-        return f"{cases} cases, at a cost of {days} person-days away{where}{tests}"
+        costs = [f"{number(getattr(effect, lost))} days of absence"] * (getattr(effect, lost) > 0)
+        costs += [f"{number(effect.tests)} tests"] * (effect.tests > 0)
+        price = f", for {' and '.join(costs)} in all" * bool(costs)
+        return f"{amount(effect, 'cases_averted', 'likely ')} cases{price}"
 
+    credit = ""
+    if part := _included(result, best):
+        alone = number(options[part].cases_averted)
+        credit = f' "{best}" includes "{part}", which averts {alone} by itself.'
     if len(options) == 1:
         return f'"{best}" averts {gain(best)}.'
     if tied := [name for name in options if name != best and name not in behind]:
         level = "; ".join(f'"{name}" averts {gain(name)}' for name in (best, *tied))
-        return f"No option clearly averts the most. {level}."
+        return f"No option clearly averts the most. {level}.{credit}"
     basis = "" if options[best].cases_interval else ", judged by simulation noise alone"
-    return f'Of the options, "{best}" averts the most{basis}: {gain(best)}.'
+    return f'Of the options, "{best}" averts the most{basis}: {gain(best)}.{credit}'
 
 
 def _differences_table(result: Comparison) -> list[Table]:
     lost = days_lost(result)
     rows = [
-        [x.scenario, x.against, amount(x, "cases_averted"), amount(x, lost)]
+        [f"{x.scenario}, against {x.against}", amount(x, "cases_averted"), amount(x, lost)]
         for x in result.differences
         if x.against != BASELINE
     ]
-    header = ["Scenario", "Against", "More cases averted", f"More {LOSSES[lost].lower()}"]
-    note = "Paired differences. One whose interval holds 0 could go either way."
+    header = ["Option", "More cases averted", "More days of absence"]
+    note = "A difference whose range holds 0 could go either way."
     return [Table("One option against another", header, rows, note)] if rows else []
+
+
+def _without_measures(result: Comparison) -> str:
+    whole, model = result.scenarios[BASELINE].population, result.parameters["model"]
+    if whole.is_term:
+        return risk_sentence(result, whole, f"With no measures and {whole.people} people")
+    within = f" within {format_duration(model['duration'])}" if model["duration"] else ""
+    again = " (counting reinfections)" * (model["name"] in ("sis", "sirs"))
+    return (
+        f"With no measures, each introduction leads on average to {number(whole.cases)} "
+        f"cases{again}{within} among {whole.people} people, with a {percent(whole.p_large, 0)} "
+        "chance of a large outbreak."
+    )
+
+
+def _sample_table(result: Comparison) -> Table:
+    base = result.scenarios[BASELINE]
+    title = "What the sample alone would have said"
+    if base.sample_calibrated:
+        title += " at this R0"
+    elif result.parameters["model"]["r0"] is not None:
+        title = "The sample at the same transmission rate, and so another R0"
+    note = f"These counts are among {base.sample.people} people, not {base.population.people}. "
+    note *= base.sample.people != base.population.people
+    if result.parameters.get("extend_seconds"):
+        same = any(step.name == CLOSED_DAYS for step in result.steps)
+        note += f"The recording only repeats here{', with the same closed days' * same}. "
+    return _table(result, title, "baseline", Place.METHOD, note)
 
 
 def comparison_summary(result: Comparison) -> Summary:
     base, model = result.scenarios[BASELINE], result.parameters["model"]
     whole = base.population
-    within = f" within {format_duration(model['duration'])}" if model["duration"] else ""
-    again = " (counting reinfections)" * (model["name"] in ("sis", "sirs"))
-    answer = (
-        f"With no measures, each introduction leads on average to {whole.cases:.0f} cases{again}"
-        f"{within} among {whole.people} people, with a {percent(whole.p_large, 0)} chance of a "
-        "large outbreak."
-    )
-    if whole.is_term:
-        answer = risk_sentence(result, whole, f"With no measures and {whole.people} people")
-    sentences = [disease_sentence(result), answer, _verdict(result), ranking_sentence(result)]
-    answer = " ".join(filter(None, [*sentences, term_hint(result)]))
-    main = [_table(result, "Whole population", "population"), *_costs_table(result)]
-    main += sensitivity_tables(result.sensitivity, list(result.scenarios))
-    if base.sample_calibrated:
-        alone = _table(result, "What the sample alone would have said at this R0", "baseline")
-    elif model["r0"] is not None:
-        alone = _table(
-            result, "The sample at the same transmission rate, and so another R0", "baseline"
-        )
-    else:
-        alone = _table(result, "What the sample alone would have said", "baseline")
-    measures = [[name, "; ".join(x.measures)] for name, x in result.scenarios.items() if x.measures]
-    sides = {"Sample": base.baseline, "Everyone": whole}
-    others = [
+    mended = len(result.steps) > 1
+    tables = [
+        _table(result, "The options, side by side", "population", Place.ANSWER),
+        *sensitivity_tables(result.sensitivity, list(result.scenarios)),
         *_differences_table(result),
-        alone,
-        Table("The scenarios", ["Scenario", "Measures"], measures),
-        outcome_table("Risk with no measures", sides),
-        *steps_tables(result.steps, model["r0"] is not None),
-        *group_tables(sides, ", with no measures"),
+        *_costs_table(result),
+        outcome_table("Risk with no measures", {"Everyone": whole}),
+        *group_tables({"Everyone": whole}, ", with no measures"),
+        *([_sample_table(result)] if mended else []),
+        *steps_tables(result.steps, model["r0"] is not None, base.baseline),
+        *([self_check_table(result.self_check)] if result.self_check else []),
     ]
-    others += [self_check_table(result.self_check)] if result.self_check else []
-    return Summary("Measures against an outbreak, compared", answer, main + others, len(main))
-
-
-def _table(result: Comparison, title: str, side: str) -> Table:
-    effects, lost = (
-        {name: getattr(x, side) for name, x in result.scenarios.items()},
-        days_lost(result),
+    return Summary(
+        "Measures against an outbreak, compared",
+        sentences(
+            _without_measures(result), _verdict(result), ranking_sentence(result), term_hint(result)
+        ),
+        tables,
+        question=f"Which option averts the most cases among {whole.people} people "
+        f"{occasion(result, whole)}, and at what cost?",
+        disease=disease_sentence(result),
+        options={name: x.measures for name, x in result.scenarios.items() if x.measures},
+        sure=how_sure(result, whole, result.self_check),
+        unknowns=what_would_change_it(result),
     )
-    base = effects[BASELINE]
+
+
+def _table(result: Comparison, title: str, side: str, place: Place, note: str = "") -> Table:
+    effects = {name: getattr(x, side) for name, x in result.scenarios.items()}
+    base, lost = effects[BASELINE], days_lost(result)
     rows = [
         [
             name,
-            number(x.caught_inside) if base.is_term else percent(x.p_large),
             number(x.cases),
+            number(x.caught_inside) if base.is_term else percent(x.p_large),
             amount(x, "cases_averted"),
             amount(x, lost),
         ]
         for name, x in effects.items()
     ]
-    first = "Caught inside" if base.is_term else "Chance large"
-    note = "Means for the term." if base.is_term else "Means for each introduction."
-    note += " Days lost are person-days that a measure keeps people away, not days of illness."
-    if side != "population" and result.parameters.get("extend_seconds"):
-        same = any(step.name == CLOSED_DAYS for step in result.steps)
-        note += f" The recording only repeats here{', with the same closed days' * same}."
-    header = ["Scenario", first, "Cases", "Cases averted", LOSSES[lost]]
-    return Table(title, header, rows, note + BRACKETS * bool(base.cases_interval))
+    second = "Caught inside" if base.is_term else "Chance of a large outbreak"
+    note += "Averages for the term." if base.is_term else "Averages for each introduction."
+    note += (
+        " Days of absence add up, over all people, the "
+        f"{'open' if lost == 'open_days_lost' else 'calendar'} days on which a measure keeps them "
+        "away: a class of 30 at home for 5 such days makes 150. Illness as such is not counted."
+    )
+    header = ["Option", "Cases", second, "Cases averted", "Days of absence"]
+    return Table(title, header, rows, note + BRACKETS * bool(base.cases_interval), place)
 
 
 def _costs_table(result: Comparison) -> list[Table]:
@@ -148,6 +176,7 @@ def _costs_table(result: Comparison) -> list[Table]:
         for name, x in effects.items()
         if math.isfinite(x.tests) and (x.person_days_lost or x.tests or x.p_detected)
     ]
-    header = ["Scenario", "Calendar days lost", "Tests", "A case found", "After", "Cases by then"]
-    note = "The last two columns are for the first case found, in the runs that find one."
+    header = ["Option", "Absence in calendar days", "Tests", "Chance that a case is found"]
+    header += ["Time until the first is found", "Cases by then"]
+    note = "The last two columns are for the simulations in which a case is found."
     return [Table("Costs and detection", header, rows, note)] if rows else []

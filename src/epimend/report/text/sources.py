@@ -7,7 +7,7 @@ from typing import Any
 from ...epidemics.distributions import Distribution
 from ...epidemics.presets import PRESETS
 from ...studies.result import Result
-from .blocks import Table
+from .blocks import Place, Table
 
 _LABELS = {
     "r0": "R0",
@@ -53,5 +53,6 @@ def preset_tables(result: Result) -> list[Table]:
             ["", "Value", "Source"],
             rows,
             f"{source}. {PRESETS[model['preset']].describes}",
+            Place.METHOD,
         )
     ]

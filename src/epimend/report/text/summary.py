@@ -51,16 +51,16 @@ def _remarks(result: Result) -> list[str]:
 
 def as_text(result: Result) -> str:
     summary = summary_of(result)
-    tables = (table.text() for table in summary.tables)
-    return "\n\n".join([summary.answer, *tables, "\n".join(_remarks(result))])
+    tables = (table.text() for table in summary.all_tables)
+    return "\n\n".join([summary.headline, *tables, "\n".join(_remarks(result))])
 
 
 def as_html(result: Result) -> str:
     summary = summary_of(result)
-    tables = "".join(table.html() for table in summary.tables)
+    tables = "".join(table.html() for table in summary.all_tables)
     remarks = "".join(f"<li>{escape(remark)}</li>" for remark in _remarks(result))
     # The two classes keep notebooks from reading a label's dollar signs as mathematics.
     return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{escape(summary.answer)}'
+        f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{escape(summary.headline)}'
         f"</strong></p>{tables}<ul>{remarks}</ul></div>"
     )
