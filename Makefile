@@ -3,7 +3,7 @@ BIN := .venv/bin
 LOWEST := .venv-lowest
 TESTS ?= -n 2 --dist worksteal
 
-.PHONY: demo test test-lowest pytest lint install
+.PHONY: demo docs test test-lowest pytest lint install
 
 demo: .venv/installed
 	$(BIN)/epimend demo
@@ -11,7 +11,7 @@ demo: .venv/installed
 install: .venv/installed
 
 test: .venv/installed-dev
-	$(MAKE) --no-print-directory --output-sync --jobs 2 lint pytest
+	$(MAKE) --no-print-directory --output-sync --jobs 2 pytest lint docs
 
 pytest: .venv/installed-dev
 	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
@@ -19,6 +19,10 @@ pytest: .venv/installed-dev
 # The same tests, with each dependency at the lowest version that pyproject.toml allows.
 test-lowest: $(LOWEST)/installed
 	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(LOWEST)/bin/pytest -q $(TESTS)
+
+# The manual, as a site in docs/_build. A broken link or any other warning fails it.
+docs: .venv/installed-dev
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --keep-going docs docs/_build
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
