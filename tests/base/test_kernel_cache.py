@@ -2,6 +2,7 @@
 
 import errno
 import importlib
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -164,3 +165,33 @@ def test_a_real_kernel_has_the_same_digest_in_another_process():
 
     done = subprocess.run([sys.executable, "-c", DIGEST], capture_output=True, text=True)
     assert done.stdout.strip() == digest_of(run_general)
+
+
+def test_a_folder_that_cannot_be_written_is_still_read(package, monkeypatch):
+    package.run()
+    monkeypatch.setattr(kernel_cache, "_can_write", lambda folder: False)
+    assert package.run() == (TOTAL, True)
+
+
+RUN = """
+import tiny.kernels as k
+print(k.total(k.settings.Pair(1000, 0)), len(k.total.stats.cache_hits))
+"""
+
+
+def in_new_process(package, **settings):
+    options = {"cwd": package.folder.parent, "stdout": subprocess.PIPE, "text": True}
+    settings |= {"NUMBA_CACHE_DIR": "", "PYTHONDONTWRITEBYTECODE": "1"}
+    return subprocess.Popen([sys.executable, "-c", RUN], env=os.environ | settings, **options)
+
+
+def test_code_for_any_processor_serves_this_one(package):
+    generic = in_new_process(package, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="")
+    assert generic.communicate()[0] == f"{TOTAL} 0\n"
+    assert package.run() == (TOTAL, True)
+
+
+def test_two_processes_compile_a_kernel_once(package):
+    both = [in_new_process(package) for _ in range(2)]
+    assert sorted(x.communicate()[0] for x in both) == [f"{TOTAL} 0\n", f"{TOTAL} 1\n"]
+    assert len(package.saved()) == 1

@@ -158,3 +158,33 @@ def test_the_wheel_holds_every_source_file(tmp_path):
     files = (path for path in (ROOT / "src").rglob("*") if path.is_file())
     wanted = {x.relative_to(ROOT / "src").as_posix() for x in files if "__pycache__" not in x.parts}
     assert wanted <= set(zipfile.ZipFile(wheel).namelist())
+
+
+LINE = "estimate contacts.csv --r0 2:3 --infectious-period 3d --seed 1 --workers 2 --json"
+only_linux = pytest.mark.skipif(sys.platform != "linux", reason="workers are threads elsewhere")
+
+
+@only_linux
+@pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")
+def test_worker_processes_give_the_numbers_of_one_thread(tmp_path):
+    em.write_contacts(small_sample(), tmp_path / "contacts.csv")
+    words = [*PROGRAM, *LINE.split(), "--runs", "300", "--bootstrap", "10"]
+    found = json.loads(subprocess.run(words, cwd=tmp_path, capture_output=True, check=True).stdout)
+    sample, model = em.read_contacts(tmp_path / "contacts.csv"), em.SIR(r0=(2, 3), mu=1 / 259200)
+    alone = em.estimate(sample, model, runs=300, bootstrap=10, seed=1, workers=1).to_dict()
+    for key in ("population", "sensitivity", "warnings"):
+        assert found[key] == alone[key]
+
+
+@only_linux
+def test_a_killed_worker_ends_in_one_message(tmp_path):
+    em.write_contacts(small_sample(), tmp_path / "contacts.csv")
+    words = [*PROGRAM, *LINE.split(), "--runs", "2000000"]
+    with subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
+        wait_for(lambda: len(children.read_text().split()) == 2, process)
+        os.kill(int(children.read_text().split()[0]), signal.SIGKILL)
+        said = process.communicate(timeout=60)[1]
+    assert process.returncode == 2
+    assert said.splitlines()[-1].startswith("Error: a worker was killed")
+    assert "Traceback" not in said

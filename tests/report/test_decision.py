@@ -35,7 +35,7 @@ def test_the_page_goes_from_the_question_to_the_answer_and_folds_the_rest(tmp_pa
 
 def test_the_headline_credits_the_measure_that_an_option_includes():
     alone = compared().scenarios["Stay home"].population.cases_averted
-    assert f'"Also test" includes "Stay home", which averts {alone:.1f} by' in repr(compared())
+    assert f'"Also test" includes "Stay home", which averts {alone:.0f} by' in repr(compared())
 
 
 @pytest.mark.parametrize(

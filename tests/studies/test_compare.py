@@ -45,9 +45,9 @@ def test_a_file_gives_the_typed_objects(tmp_path):
     ("text", "message"),
     [
         ("", "no scenario"),
-        ("[a", "not valid TOML"),
+        ("[a", "line 1: write"),
         ("a = 1", "as a table"),
-        ("[a.masks]", "vaccination, isolation"),
+        ("[a.gloves]", "vaccination, isolation"),
         ("[a.isolation]\ndelay = 2", "no unit"),
         ("[a.isolation]\ndelai = '2d'", "delay, compliance"),
         ("[a.vaccination]\ncoverage = 0.5", "needs efficacy"),

@@ -93,7 +93,7 @@ def test_init_then_run_from_another_folder(folder, monkeypatch):
     assert done.exit_code == 0, done.output
     page = (folder / "out/report.html").read_text("utf-8")
     assert "caught inside" in page
-    assert "Gemmetto" in page
+    assert "Endo et al." in page
     assert "an introduction" not in page
     assert "one introduction" not in page
 

@@ -31,7 +31,14 @@ def kernel(function: _Function) -> _Function:
     """A serial kernel that releases the GIL, compiled on first use and cached where possible."""
     dispatcher = numba.njit(**_OPTIONS)(function)
     if not numba.config.DISABLE_JIT:
-        dispatcher._cache = KernelCache(dispatcher)
+        dispatcher._cache = cache = KernelCache(dispatcher)
+        usual = dispatcher.compile
+
+        def compile_once(signature: Any) -> Any:
+            with cache.alone(signature):
+                return usual(signature)
+
+        dispatcher.compile = compile_once
     return cast(_Function, dispatcher)
 
 
@@ -45,7 +52,7 @@ class _Announcer(event.Listener):
         if not self.announced and module.startswith("epimend."):
             self.announced = True
             logging.getLogger("epimend").info(
-                "Compiling for this machine. This takes some seconds and is saved for next time."
+                "Compiling, once only. This takes some seconds, and is saved for next time."
             )
 
     def on_end(self, ended: Any) -> None:

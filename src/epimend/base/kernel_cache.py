@@ -1,6 +1,7 @@
 """Compiled kernels on disk. Whatever is wrong there costs a compilation, and nothing else.
 
-Numba's own cache notices edits to a kernel's file alone, and fails on a full disk or a cut file.
+Numba's own cache notices edits to a kernel's file alone, fails on a full disk or a cut file, and
+never reads a folder that it cannot write to.
 """
 
 from __future__ import annotations
@@ -9,20 +10,25 @@ import contextlib
 import functools
 import hashlib
 import logging
+import os
 import pickle
 import sys
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, config, serialize
+from numba.core import caching, compiler, config, serialize
 
 from .drafts import write_whole
 from .kernel_digest import digest_of
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+# No kernel takes this long to compile, so a process that holds its lock for longer is stuck.
+_PATIENCE_SECONDS = 300
 
 
 @functools.cache
@@ -33,6 +39,15 @@ def _warn_unsaved(reason: str) -> None:
     )
 
 
+def _can_write(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
 class KernelCache(caching.NullCache):
     """A file for each kernel and signature, named by a digest of all that went into it."""
 
@@ -41,31 +56,72 @@ class KernelCache(caching.NullCache):
         function = dispatcher.py_func
         module = function.__module__.rpartition(".")[2]
         self.name = f"{module}.{function.__name__}.{sys.implementation.cache_tag}"
+        self.source = Path(function.__code__.co_filename).parent
 
-    def _entry(self, signature: Any, context: Any) -> tuple[Any, Path]:
-        """Numba's converter, and the file in the folder that numba would use."""
-        converter = caching.CompileResultCacheImpl(self.dispatcher.py_func)
+    @functools.cached_property
+    def _code(self) -> str:
+        return digest_of(self.dispatcher)
+
+    def _folders(self) -> Iterator[Path]:
+        """All are read, and the first that can be is written. Each install has its own."""
+        own = hashlib.sha256(os.fsencode(self.source)).hexdigest()[:16]
+        if config.CACHE_DIR:
+            yield Path(config.CACHE_DIR, f"epimend-{own}")
+        else:
+            yield self.source / "__pycache__"
+        import platformdirs
+
+        if not (config.CACHE_DIR and _can_write(Path(config.CACHE_DIR))):
+            yield platformdirs.user_cache_path("epimend") / "kernels" / own
+
+    def _names(self, signature: Any) -> list[str]:
+        """For this processor, and then for any processor of its family."""
         tools = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
-        machine = (context.codegen().magic_tuple(), config.BOUNDSCHECK, int(config.OPT))
-        name = f"{self.name}-{digest_of(self.dispatcher)}-{digest_of((signature, tools, machine))}"
-        return converter, Path(converter.locator.get_cache_path(), f"{name}.nbc")
+        own = self.dispatcher.targetctx.codegen().magic_tuple()
+        settings = (signature, tools, config.BOUNDSCHECK, int(config.OPT))
+        return [
+            f"{self.name}-{self._code}-{digest_of((*settings, processor))}.nbc"
+            for processor in (own, (own[0], "generic", ""))
+        ]
+
+    def _saved(self, signature: Any) -> Iterator[Path]:
+        names = self._names(signature)
+        for folder in self._folders():
+            yield from (folder / name for name in names if os.path.isfile(folder / name))  # noqa: PTH113
+
+    def _writable(self, signature: Any) -> Path:
+        return next(filter(_can_write, self._folders())) / self._names(signature)[0]
+
+    @contextlib.contextmanager
+    def alone(self, signature: Any) -> Iterator[None]:
+        """Wait for any other process that is compiling the same, so as to load its result."""
+        with contextlib.ExitStack() as held:
+            with contextlib.suppress(Exception):
+                if not any(self._saved(signature)):
+                    from filelock import FileLock
+
+                    lock = self._writable(signature).with_suffix(".lock")
+                    held.enter_context(FileLock(lock, timeout=_PATIENCE_SECONDS))
+                    held.callback(_remove, lock)
+            yield
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
         with contextlib.suppress(Exception):
-            converter, path = self._entry(sig, target_context)
-            content = path.read_bytes()
-            checksum, saved = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-            if hashlib.sha256(saved).digest() == checksum:
-                return converter.rebuild(target_context, pickle.loads(saved))
+            for path in self._saved(sig):
+                with contextlib.suppress(Exception):
+                    content = path.read_bytes()
+                    checksum, saved = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+                    if hashlib.sha256(saved).digest() == checksum:
+                        return compiler.CompileResult._rebuild(target_context, *pickle.loads(saved))
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         try:
-            converter, path = self._entry(sig, cres.target_context)
-            if converter.check_cachable(cres):
+            if not cres.library.has_dynamic_globals:
+                path = self._writable(sig)
                 self._remove_older(path)
-                saved = serialize.dumps(converter.reduce(cres))
+                saved = serialize.dumps(cres._reduce())
                 write_whole(path, hashlib.sha256(saved).digest() + saved)
         except Exception as error:
             _warn_unsaved(getattr(error, "strerror", None) or "no usable folder")
@@ -74,5 +130,9 @@ class KernelCache(caching.NullCache):
         same_code = path.name.rpartition("-")[0]
         for other in path.parent.glob(f"{self.name}-*.nbc"):
             if not other.name.startswith(same_code):
-                with contextlib.suppress(OSError):
-                    other.unlink()
+                _remove(other)
+
+
+def _remove(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()

@@ -5,7 +5,14 @@ from typing import Annotated, Any
 import typer
 
 from ..base.version import __version__
-from . import dataset_commands, file_commands, fit_command, network_commands, study_commands
+from . import (
+    compile_command,
+    dataset_commands,
+    file_commands,
+    fit_command,
+    network_commands,
+    study_commands,
+)
 from .process import as_a_process
 from .registry import command
 
@@ -54,6 +61,7 @@ for _function in (
     study_commands.reproduce,
 ):
     command(app, _function)
+command(app, compile_command.compile_kernels, "compile")
 command(_datasets, dataset_commands.list_datasets, "list")
 command(_datasets, dataset_commands.fetch)
 app.add_typer(_datasets, name="datasets", help="List or fetch the public SocioPatterns data sets.")

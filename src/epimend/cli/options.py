@@ -166,7 +166,7 @@ class Estimating:
 @dataclass
 class Study:
     seed: Seed = None
-    workers: Annotated[int | None, flag("N", "Threads. Default: all cores.")] = None
+    workers: Annotated[int | None, flag("N", "Cores to use. Default: all.")] = None
     scheduler: Annotated[Text, flag("ADDRESS", "Run on this Dask scheduler.")] = None
     out: Annotated[Path | None, flag("DIR", "Save the report, figures and numbers here.")] = None
     force: Force = False

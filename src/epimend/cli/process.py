@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import gc
 import io
 import logging
 import os
@@ -9,6 +10,8 @@ import signal
 import sys
 from collections.abc import Iterator
 from typing import Any, NoReturn
+
+from ..base.program import is_ours
 
 
 class Terminated(KeyboardInterrupt):
@@ -77,6 +80,10 @@ def as_a_process() -> Iterator[None]:
         # One that is ignored, as under nohup, stays so.
         if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, _terminate)
+    is_ours.set()
+    # Importing and compiling make millions of objects that are never garbage. Looking for cycles
+    # among them less often saves a tenth of either.
+    gc.set_threshold(200_000)
     sys.unraisablehook = _unraisable
     # Libraries then keep their logs to themselves. Dask's repeat our errors, with tracebacks.
     logging.getLogger().addHandler(logging.NullHandler())
@@ -91,6 +98,7 @@ def as_a_process() -> Iterator[None]:
         exit_stopped(interruption)
     except SystemExit as ending:
         output.flush()
+        gc.freeze()  # Nor does the exit need to search them.
         if ending.code or not output.failure:
             raise
         if isinstance(output.failure, BrokenPipeError):  # The reader, such as head, had enough.

@@ -6,13 +6,15 @@ import contextlib
 import logging
 import os
 import queue
+import sys
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
+from concurrent.futures import BrokenExecutor, Future
 from importlib.util import find_spec
 from typing import Any, Protocol, TypedDict, TypeVar
 
-from ..base.errors import InputError
+from ..base.errors import EpimendError, InputError
 from ..base.limits import check_size
+from ..base.program import is_ours
 from ..base.seeds import resolve_seed
 from .checkpoints import Checkpoints
 from .pools import Pool, Threads, cores
@@ -21,6 +23,7 @@ from .pools import Pool, Threads, cores
 _WINDOW = 4
 # An endless wait is deaf to Ctrl-C on some systems, and blind to a cluster that has gone.
 _SPELL_SECONDS = 0.2
+_LOST_WORKER = "a worker was killed, perhaps for lack of memory; try fewer --workers"
 
 
 class Shared(Protocol):
@@ -41,7 +44,7 @@ class Running(TypedDict, total=False):
 
     Attributes:
         seed: Drawn and reported if not given.
-        workers: Threads to use; all cores by default.
+        workers: Cores to use; all by default.
         scheduler: The address of a Dask scheduler to run on instead.
         resume: A folder in which finished tasks are saved, and looked for first.
         progress: Called with a phase's name, its finished tasks and its total.
@@ -52,6 +55,17 @@ class Running(TypedDict, total=False):
     scheduler: str | None
     resume: str | os.PathLike[str] | None
     progress: Progress | None
+
+
+def _may_fork() -> bool:
+    return is_ours.is_set() and sys.platform == "linux"
+
+
+def _result_of(future: Future[_Result]) -> _Result:
+    try:
+        return future.result()
+    except BrokenExecutor:
+        raise EpimendError(_LOST_WORKER) from None
 
 
 class Runner:
@@ -67,11 +81,17 @@ class Runner:
         self.workers = cores() if workers is None else check_size(workers, "workers")
         self.saved = None if resume is None else Checkpoints(resume)
         self.seed = self.saved.seed() if self.saved and seed is None else resolve_seed(seed)
+        self.started: list[tuple[Any, Any, Future[Any]]] = []
         self.may_resume = bool(self.saved and any(self.saved.folder.glob("*.npz")))
 
     def __enter__(self) -> Runner:
         self.pool: Pool
-        if self.scheduler is None:
+        self.forks = self.scheduler is None and self.workers > 1 and _may_fork()
+        if self.forks:
+            from .forks import Forks
+
+            self.pool = Forks(self.workers)
+        elif self.scheduler is None:
             self.pool = Threads(self.workers)
         elif find_spec("distributed") is None:
             raise InputError(
@@ -86,6 +106,27 @@ class Runner:
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
         self.pool.close(wait=not isinstance(error, KeyboardInterrupt))
+
+    def _submit(
+        self, function: Callable[..., _Result], workspace: Any, task: Any
+    ) -> Future[_Result]:
+        for k, (early, its_task, _) in enumerate(self.started):
+            if early is function and its_task is task:
+                return self.started.pop(k)[2]
+        try:
+            return self.pool.submit(function, workspace, task)
+        except BrokenExecutor:
+            raise EpimendError(_LOST_WORKER) from None
+
+    def start_early(
+        self, function: Callable[[_Shared, _Task], Any], workspace: _Shared, task: _Task
+    ) -> None:
+        """Where workers are processes, begin a task beside the next phases, and so compile beside.
+
+        A later ``map`` of the same function over this very task takes its result.
+        """
+        if self.forks and getattr(workspace, "is_small", False):
+            self.started.append((function, task, self._submit(function, workspace, task)))
 
     def map(
         self,
@@ -113,7 +154,7 @@ class Runner:
             while True:
                 window = _WINDOW * max(self.pool.threads(), 1)
                 while waiting and len(numbers) < window:
-                    future = self.pool.submit(function, workspace, tasks[waiting[-1]])
+                    future = self._submit(function, workspace, tasks[waiting[-1]])
                     numbers[future] = waiting.pop()
                     future.add_done_callback(finished.put)
                 with contextlib.suppress(queue.Empty):
@@ -126,6 +167,6 @@ class Runner:
                 return [results[k] for k in range(len(tasks))]
             future = next_finished()
             k = numbers.pop(future)
-            results[k] = future.result()
+            results[k] = _result_of(future)
             if self.saved:
                 self.saved.save(paths[k], results[k])

@@ -16,6 +16,7 @@ from .experiment import (
     Experiment,
     calibrated,
     count_reconstructions,
+    ready_engine,
     run_as_is,
     run_reconstructed,
 )
@@ -105,6 +106,7 @@ def analyse(
 ) -> Analysis:
     """On reconstructions of the workspace's sample."""
     doubt = doubt or Doubt.of(experiment.model, workspace.recipe)
+    ready_engine(runner, workspace, experiment)
     experiment = calibrated(runner, workspace, experiment, reconstructed=True)
     batches, failures = run_reconstructed(
         runner, workspace, experiment, budget.runs, budget.reconstructions

@@ -200,6 +200,19 @@ def calibrated(
     return experiment.calibrated_by(drawn)
 
 
+def _one_run(workspace: Workspace, experiment: Experiment) -> None:
+    network = workspace.recorded(0, 0)
+    experiment.at_r0_on([network], stream(0, "calibrate")).run(Arena(network), range(1), 0)
+
+
+def ready_engine(runner: Runner, workspace: Workspace, experiment: Experiment) -> None:
+    """Have one worker compile the engine, while the others compile the reconstruction."""
+    if not experiment.endemic:
+        runner.start_early(
+            _one_run, workspace, replace(experiment, scenarios=experiment.scenarios[-1:])
+        )
+
+
 def split(runs: int, parts: int) -> list[range]:
     """Run numbers in ``parts`` ranges of nearly equal length."""
     return [range(runs * k // parts, runs * (k + 1) // parts) for k in range(parts)]

@@ -1,24 +1,20 @@
-"""What each correction adds to the risk, and what leaving one out would hide."""
+"""What each correction adds to the risk."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ..base.errors import InputError, ReconstructionError
-from ..base.units import DAY, WEEK
 from ..epidemics.endemic import Level
 from ..execution.runner import Runner
 from ..surrogates.recipe import Recipe
 from .baselines import Baselines, with_open_days
-from .experiment import LEAST_ENSEMBLE, Batch, Experiment, calibrated, run_reconstructed
+from .experiment import LEAST_ENSEMBLE, Batch, Experiment, run_reconstructed
 from .outcome import Outcome, outcome_fields, outcome_of
 from .workspace import Workspace
 
 CLOSED_DAYS = "Closed days"
-_STEP_NETWORKS, _PROBE_NETWORKS = 20, 4
-# A probe's networks hold at most so many contacts each, and this much time beyond the recording.
-_PROBE_CONTACTS, _PROBE_SECONDS = 2_000_000, 21 * DAY
+_STEP_NETWORKS = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -93,24 +89,3 @@ def run_steps(
 
 def _no_measures(batches: Sequence[Batch]) -> list[Batch]:
     return [batch if isinstance(batch, Level) else batch[:1] for batch in batches]
-
-
-def with_new_days(
-    runner: Runner, workspace: Workspace, experiment: Experiment, runs: int
-) -> Outcome | None:
-    """Roughly what ``--extend`` would give. None if that cannot be told quickly."""
-    network, clock = workspace.recorded(runner.seed, 0), workspace.network.schedule
-    whole = network.n_contacts * (len(network.population) / network.population.present.sum()) ** 2
-    affordable = clock.span_seconds * _PROBE_CONTACTS / max(whole, 1)
-    length = min((clock.span_seconds + _PROBE_SECONDS) // WEEK * WEEK, affordable)
-    if length < min(2 * clock.span_seconds, clock.span_seconds + 7 * DAY):
-        return None
-    longer, runs = (
-        Workspace(workspace.network, replace(workspace.recipe, extend=length)),
-        max(runs // 5, 200),
-    )
-    try:
-        experiment = calibrated(runner, longer, experiment, reconstructed=True, networks=2)
-        return rough_outcome(runner, longer, experiment, runs, _PROBE_NETWORKS, "Trying new days")
-    except (InputError, ReconstructionError):
-        return None

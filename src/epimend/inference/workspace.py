@@ -11,6 +11,8 @@ from ..network.population import SURROGATE, Population
 from ..surrogates.recipe import Recipe
 from ..surrogates.reconstruction import Reconstructor, with_times
 
+_SMALL = 300_000
+
 
 class Workspace:
     """Sent to each worker once. What it prepares stays on that worker."""
@@ -39,6 +41,11 @@ class Workspace:
         """The population of its reconstructions."""
         people = self.network.population
         return people.with_status(people.missing, SURROGATE) if self.recipe.people else people
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a copy for each worker process costs next to nothing."""
+        return self.network.n_contacts + len(self.network.population) < _SMALL
 
     @lazy
     def identity(self) -> str:

@@ -25,11 +25,12 @@ from ..inference.intervals import (
     DEFAULT_REPLICATES,
     Interval,
 )
+from ..inference.new_days import start_trial
 from ..inference.outcome import Outcome, run_fields, statistic_fields
 from ..inference.pooling import pooled
 from ..inference.selfcheck import SelfCheck, run_self_check
 from ..inference.sensitivity import Variation
-from ..inference.steps import Step, run_steps, with_new_days
+from ..inference.steps import Step, run_steps
 from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork
 from ..network.missing import NOBODY_MISSING, add_missing
@@ -264,6 +265,8 @@ def compare(
     doubts += [NOBODY_MISSING] * (not people.missing.any())
 
     with Runner(running) as runner:
+        repeats = repeating_hides_risk(workspace)
+        trial = start_trial(runner, workspace, experiment, budget.runs) if repeats else None
         analysis = analyse(runner, workspace, experiment, budget, plan.doubt)
         experiment = analysis.experiment
         whole = [Effect(**analysis.fields(k)) for k in range(len(plans))]
@@ -271,10 +274,7 @@ def compare(
         steps = run_steps(runner, workspace, experiment, baselines, whole[0])
         single = replace(experiment, scenarios=())
         check = run_self_check(runner, workspace, single, budget.runs) if self_check else None
-        if repeating_hides_risk(workspace):
-            doubts += repeating_doubts(
-                whole[0], with_new_days(runner, workspace, single, budget.runs)
-            )
+        doubts += repeating_doubts(whole[0], trial()) if trial else []
 
     alone, own, closed = (
         _effects(batches, experiment, people)

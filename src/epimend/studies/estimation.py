@@ -20,10 +20,11 @@ from ..inference.experiment import (
     plan_experiment,
 )
 from ..inference.intervals import DEFAULT_REPLICATES
+from ..inference.new_days import start_trial
 from ..inference.outcome import Outcome, outcome_of
 from ..inference.selfcheck import SelfCheck, run_self_check
 from ..inference.sensitivity import Variation
-from ..inference.steps import Step, run_steps, with_new_days
+from ..inference.steps import Step, run_steps
 from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork
 from ..network.missing import add_missing
@@ -166,15 +167,14 @@ def estimate(
     people, doubts = completed[-1].population, plan.warnings + largest.reconstructor.warnings()
 
     with Runner(running) as runner:
+        repeats = repeating_hides_risk(largest)
+        trial = start_trial(runner, largest, experiment, budget.runs) if repeats else None
         analyses = [analyse(runner, x, experiment, budget, plan.doubt) for x in spaces]
         ends, experiment = [x.outcome() for x in analyses], analyses[-1].experiment
         baselines = run_baselines(runner, largest, experiment, budget.runs)
         steps = run_steps(runner, largest, experiment, baselines, ends[-1])
         check = run_self_check(runner, largest, experiment, budget.runs) if self_check else None
-        if repeating_hides_risk(largest):
-            doubts += repeating_doubts(
-                ends[-1], with_new_days(runner, largest, experiment, budget.runs)
-            )
+        doubts += repeating_doubts(ends[-1], trial()) if trial else []
 
     alone, strength = outcome_of(baselines.sample, experiment, people), analyses[-1].strength
     closed = None if model.term else baselines.with_closed_days

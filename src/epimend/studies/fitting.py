@@ -22,7 +22,7 @@ from ..epidemics.outbreaks import Detail
 from ..epidemics.presets import implausible_r0, model_from
 from ..epidemics.site import site_doubts
 from ..execution.runner import Runner, Running
-from ..inference.experiment import calibrated, plan_experiment
+from ..inference.experiment import calibrated, plan_experiment, ready_engine
 from ..inference.fitting import procedure
 from ..inference.fitting.checks import (
     CaseCurve,
@@ -245,6 +245,7 @@ def fit(
     doubts = plan.warnings + workspace.reconstructor.warnings()
 
     with Runner(running) as runner:
+        ready_engine(runner, workspace, experiment)
         bounds = None if "r0" in model.from_preset else model.r0_range
         prior = Prior(
             procedure.r0_prior(runner, workspace, experiment, bounds),

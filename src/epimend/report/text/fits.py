@@ -48,7 +48,7 @@ def _estimates(fit: Fit) -> Table:
         )
     note = f"The generation time is {format_duration(fit.generation_seconds, 2)}."
     if "introductions" in fit.prior:
-        note += " R0 and introductions can stand in for each other, so later studies take them in pairs."
+        note += " R0 and introductions can offset each other, so later studies take them in pairs."
     return Table("What was fitted", ["", "Median", "90% interval"], rows, note, Place.ANSWER)
 
 
