@@ -1,13 +1,12 @@
 """Speed against the last release, which is unpacked from git and timed in the same run.
 
 The two take turns, and each time is that of the best turn, the one least disturbed by other load.
+Name some parts to run only those: python benchmarks/speed.py [commands] [workers] [epidemics]
 """
 
-import io
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,21 +15,75 @@ from pathlib import Path
 
 import numpy as np
 from common import hardware, print_table, seconds
+from release import BASELINE, both_sources
 from speed_cases import CASES, RUNS, sample
 
 import epimend as em
 
-BASELINE, HERE = "f41b43c", Path(__file__).parent
-Timer = Callable[[str], float]
+HERE = Path(__file__).parent
 Rows = Iterator[list[object]]
+ESTIMATE = "estimate sample.tij --beta 4e-4/s --mu 4e-6/s"
+TERM = "--disease covid-19 --r0 2 --introductions 1/w --duration 90d --open-days Mon-Fri"
+# Each command, with the number of turns that it gets.
+COMMANDS = {
+    "`estimate`, warm": (ESTIMATE, 4),
+    "`estimate --extend 60d`": (f"{ESTIMATE} --extend 60d", 2),
+    "`compare` over a term with new days": (
+        f"compare sample.tij {TERM} --extend auto --scenarios plans.toml",
+        1,
+    ),
+}
+PLANS = """\
+home.isolation = { delay = "1d", compliance = 0.5, duration = "7d" }
+close.closure = { cases = 1, detection = 0.5, duration = "7d" }
+test.testing = { weekdays = "Mon", coverage = 0.75, sensitivity = 0.7, isolation = "7d" }
+"""
+
+
+def program(source: Path, folder: Path, line: str) -> float:
+    """Its seconds, from the start of the process. Compiled code is kept in ``folder``."""
+    command = [sys.executable, "-m", "epimend", *line.split(), "--seed", "1"]
+    settings = {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(folder / "kernels")}
+    options = {"check": True, "capture_output": True, "cwd": folder, "env": os.environ | settings}
+    return seconds(partial(subprocess.run, command, **options))
+
+
+def _row(what: str, before: float, now: float) -> list[object]:
+    return [what, f"{before:.1f} s", f"{now:.1f} s", f"{before / now:.2f}"]
+
+
+def commands(sources: list[Path], folder: Path) -> Rows:
+    yield _row("the first `estimate`", *(program(x, folder, ESTIMATE) for x in sources))
+    for what, (line, turns) in COMMANDS.items():
+        if line != ESTIMATE:
+            tiny = f"{line} --runs 20 --bootstrap 0 --no-self-check"
+            firsts = [program(x, folder, tiny) for x in sources]
+            yield _row(f"compiling for {what}", *firsts)
+        times = [[program(x, folder, line) for x in sources] for _ in range(turns)]
+        yield _row(what, *np.min(times, axis=0))
+
+
+def workers(source: Path, folder: Path) -> Rows:
+    """Reading and importing take one core whatever the workers, so a tiny study is taken off."""
+    for what, line in (
+        ("SIR", ESTIMATE),
+        ("SEIR with R0", "estimate sample.tij --disease covid-19"),
+    ):
+        program(source, folder, line)
+        lines = [f"{line} --workers 1", f"{line} --workers 2"]
+        lines.append(f"{line} --workers 1 --runs 5 --bootstrap 0 --no-self-check --period none")
+        one, two, fixed = np.min([[program(source, folder, x) for x in lines] for _ in range(2)], 0)
+        ratios = f"{one / two:.2f}", f"{(one - fixed) / (two - fixed):.2f}"
+        yield [what, *(f"{x:.1f} s" for x in (one, two, fixed)), *ratios]
 
 
 @contextmanager
-def timer(source: Path) -> Iterator[Timer]:
+def timer(source: Path, folder: Path) -> Iterator[Callable[[str], float]]:
     """Times cases in a process that imports epimend from ``source``."""
     command = [sys.executable, HERE / "speed_cases.py"]
+    settings = {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(folder / "kernels")}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(source)}, **pipes) as child:
+    with subprocess.Popen(command, env=os.environ | settings, **pipes) as child:
 
         def time_of(case: str) -> float:
             print(case, file=child.stdin, flush=True)
@@ -39,56 +92,27 @@ def timer(source: Path) -> Iterator[Timer]:
         yield time_of
 
 
-def against_baseline(old: Timer, new: Timer, best: dict[str, float]) -> Rows:
-    for case in CASES:
-        turns = 12 if case in RUNS else 4
-        before, best[case] = np.min([(old(case), new(case)) for _ in range(turns)], axis=0)
-        shown = (
-            f"{1e6 * x / RUNS[case]:.1f} µs" if case in RUNS else f"{x:.2f} s"
-            for x in (before, best[case])
-        )
-        yield [case, *shown, f"{before / best[case]:.2f}"]
-
-
-def program(*words: object, **environment: str) -> float:
-    """Its seconds, from the start of the process."""
-    command = [sys.executable, "-m", "epimend", *map(str, words)]
-    options = {"check": True, "capture_output": True, "env": os.environ | environment}
-    return seconds(partial(subprocess.run, command, **options))
-
-
-def peak_gigabytes(*words: object) -> float:
-    command = [sys.executable, "-m", "epimend", *map(str, words), "--quiet"]
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    return os.wait4(child.pid, 0)[2].ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-
-
-def whole_programs(folder: Path) -> Rows:
-    em.write_contacts(sample(), folder / "sample.tij")
-    words = ("estimate", folder / "sample.tij", "--beta", "4e-4/s", "--mu", "4e-6/s", "--seed", 1)
-    warm = min(program(*words) for _ in range(3))
-    yield ["`epimend estimate`, SIR", f"{warm:.1f} s"]
-    cold = program(*words, NUMBA_CACHE_DIR=str(folder / "empty cache"))
-    yield ["compiling, on its first run", f"{cold - warm:.0f} s more"]
-    longer = (*words, "--extend", "60d")
-    time = min(program(*longer) for _ in range(2))
-    yield ["with `--extend 60d`", f"{time:.1f} s and {peak_gigabytes(*longer):.2f} GB"]
-    yield ["`epimend --help`", f"{min(program('--help') for _ in range(5)):.2f} s"]
+def epidemics(sources: list[Path], folder: Path) -> Rows:
+    with timer(sources[0], folder) as old, timer(sources[1], folder) as new:
+        for case in CASES:
+            before, now = np.min([(old(case), new(case)) for _ in range(10)], axis=0) / RUNS[case]
+            yield [case, f"{1e6 * before:.1f} µs", f"{1e6 * now:.1f} µs", f"{before / now:.2f}"]
 
 
 if __name__ == "__main__":
     print(hardware())
-    with tempfile.TemporaryDirectory() as scratch:
-        archive = subprocess.check_output(["git", "archive", BASELINE, "src"], cwd=HERE.parent)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(scratch, filter="data")
-        best: dict[str, float] = {}
-        with timer(Path(scratch, "src")) as old, timer(HERE.parent / "src") as new:
-            print_table(["what", BASELINE, "now", "ratio"], against_baseline(old, new, best))
-        gains = (
-            [case, f"{best[f'{case}, one worker'] / best[case]:.2f}"]
-            for case in CASES
-            if f"{case}, one worker" in CASES
-        )
-        print_table(["what", "all cores against one worker"], gains)
-        print_table(["whole process", "time"], whole_programs(Path(scratch)))
+    parts, against = (
+        sys.argv[1:] or ["commands", "workers", "epidemics"],
+        [BASELINE, "now", "ratio"],
+    )
+    with both_sources() as sources, tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        em.write_contacts(sample(), folder / "sample.tij")
+        (folder / "plans.toml").write_text(PLANS)
+        if "commands" in parts:
+            print_table(["whole command", *against], commands(sources, folder))
+        if "workers" in parts:
+            header = ["`estimate`", "one worker", "two", "starting", "ratio", "without starting"]
+            print_table(header, workers(sources[1], folder))
+        if "epidemics" in parts:
+            print_table(["one epidemic", *against], epidemics(sources, folder))

@@ -17,14 +17,7 @@ STAGES = {
     "asymptomatic": 0.3,
     "asymptomatic_infectiousness": 0.5,
 }
-SIR, FLU = em.SIR(4e-4, 4e-6), em.SEIR(r0=2.5, **STAGES)
-SCENARIOS = {
-    "vaccinate": em.Vaccination(coverage=0.5, efficacy=0.8),
-    "isolate": em.Isolation(delay="1d", compliance=0.7),
-    "test": em.Testing(interval="3.5d", sensitivity=0.8),
-    "close": em.GroupClosure(cases=2, duration="7d", detection=0.7, delay="1d"),
-    "keep apart": em.ReducedMixing(reduction=0.8),
-}
+SIR = em.SIR(4e-4, 4e-6)
 ONE = {"seed": 1, "workers": 1}
 RUNS = {"SIR, thiers13": 20_000, "SIR, sfhh": 20_000, "SEIR, thiers13": 4000}
 data = cache(em.load_dataset)
@@ -41,11 +34,6 @@ CASES: dict[str, Callable[[], object]] = {
     "SEIR, thiers13": lambda: em.simulate(
         data("thiers13"), em.SEIR(4e-4, **STAGES), runs=RUNS["SEIR, thiers13"], **ONE
     ),
-    "estimate, SIR": lambda: em.estimate(sample(), SIR, seed=1),
-    "estimate, SEIR with R0": lambda: em.estimate(sample(), FLU, seed=1),
-    "compare, five scenarios": lambda: em.compare(sample(), FLU, SCENARIOS, seed=1),
-    "estimate, SIR, one worker": lambda: em.estimate(sample(), SIR, **ONE),
-    "estimate, SEIR with R0, one worker": lambda: em.estimate(sample(), FLU, **ONE),
 }
 
 if __name__ == "__main__":

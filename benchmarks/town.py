@@ -1,9 +1,11 @@
 """Read a synthetic town with 40% missing, reconstruct it, and run 100 epidemics.
 
-Each size is measured in a process of its own. The largest needs about 15 GB to generate.
+python benchmarks/town.py [PEOPLE] does that with the last release and with today's code, each in a
+process of its own. A million people need about 15 GB to generate.
 """
 
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -12,6 +14,7 @@ import time
 from pathlib import Path
 
 from common import hardware, print_table
+from release import BASELINE, both_sources
 
 import epimend as em
 from epimend.surrogates.synthetic import synthetic_town
@@ -51,38 +54,29 @@ def measure(folder: Path) -> None:
     )
 
 
-def in_own_process(*words: object) -> str:
+def in_own_process(source: Path, *words: object) -> str:
     command = [sys.executable, __file__, *map(str, words)]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    settings = os.environ | {"PYTHONPATH": str(source)}
+    return subprocess.check_output(command, text=True, env=settings)
 
 
-def main() -> None:
-    rows = []
-    for people in (70_000, 100_000, 1_000_000):
-        with tempfile.TemporaryDirectory() as folder:
-            in_own_process(folder, people)
-            rows.append(json.loads(in_own_process(folder)))
-    _warm_up, tenth, full = rows
-    growth = ["growth", *[""] * 5, *(f"{full[k] / tenth[k]:.1f} times" for k in (-2, -1))]
+def main(people: int) -> None:
+    header = ["code", "people", "contacts", "mean size", "read (s)", "reconstruct (s)"]
+    header += ["simulate (s)", "total (s)", "peak (GB)"]
+    with both_sources() as sources:
+        for size in (70_000, people):  # The first only compiles.
+            with tempfile.TemporaryDirectory() as folder:
+                in_own_process(sources[1], "write", folder, size)
+                rows = [json.loads(in_own_process(x, "measure", folder)) for x in sources]
     print(hardware())
-    header = [
-        "people",
-        "contacts",
-        "mean size",
-        "read (s)",
-        "reconstruct (s)",
-        "simulate (s)",
-        "total (s)",
-        "peak (GB)",
-    ]
-    print_table(header, [tenth, full, growth])
+    print_table(header, [[BASELINE, *rows[0]], ["now", *rows[1]]])
 
 
 if __name__ == "__main__":
     match sys.argv[1:]:
-        case [folder, people]:
+        case ["write", folder, people]:
             write(Path(folder), int(people))
-        case [folder]:
+        case ["measure", folder]:
             measure(Path(folder))
-        case _:
-            main()
+        case words:
+            main(int(words[0]) if words else 1_000_000)

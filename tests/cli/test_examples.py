@@ -43,6 +43,12 @@ def test_two_days_of_telework_beat_regular_testing_in_the_offices(data_dir, tmp_
     assert found["Weekly tests", "Isolation alone"] > 4
 
 
+def test_vaccinating_staff_beats_tests_on_admission_on_the_ward(data_dir, tmp_path):
+    found = leads("ward.toml", data_dir, tmp_path)
+    assert found["Vaccinate staff", "Test on admission"] > 4
+    assert found["Test on admission", "No measures"] > 4
+
+
 @pytest.mark.skipif(shutil.which("Rscript") is None, reason="no R on the path")
 def test_r_reads_the_same_numbers(tmp_path):
     em.write_contacts(small_sample(), tmp_path / "c.parquet")

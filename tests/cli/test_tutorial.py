@@ -6,6 +6,7 @@ from typer.testing import CliRunner
 
 import epimend as em
 from epimend.cli.main import app
+from epimend.studies.demonstration import SEASON
 from epimend.studies.study_file.reading import read_study
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -23,17 +24,20 @@ def run(command):
 
 def test_the_tutorial_runs_and_its_conclusion_holds(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (demo, init, last), (scenarios,) = blocks("tutorial.md", "sh"), blocks("tutorial.md", "toml")
+    demo, fit, init, last = blocks("tutorial.md", "sh")
     run(demo)
+    run(fit + " --runs 8000 --reconstructions 2")
     run(init)
-    study = tmp_path / "study.toml"
+    study, (scenarios,) = tmp_path / "study.toml", blocks("tutorial.md", "toml")
     study.write_text(study.read_text("utf-8").replace("[study]", ROUGH) + scenarios, "utf-8")
     run(last)
     assert (tmp_path / "term/report.html").exists()
+    low, high = em.load_result("fitted").r0_interval
+    assert low < SEASON["r0"] < high
     found = em.load_result("term").scenarios
-    testing, closing = (found[name].population for name in ("Test weekly", "Close classes"))
-    assert testing.cases_averted > 0.9 * closing.cases_averted
-    assert testing.open_days_lost < closing.open_days_lost / 5
+    masks, closing = (found[name].population for name in ("Masks", "Close classes"))
+    assert masks.cases_averted > closing.cases_averted
+    assert masks.open_days_lost < closing.open_days_lost / 3
 
 
 def test_the_manuals_study_file_is_valid(tmp_path):

@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 
+import polars as pl
 import pytest
 from builders import small_sample
 from distributed import Client
@@ -64,6 +65,15 @@ def test_results_equal_local_ones_through_the_death_of_each_worker(start, tmp_pa
 
     survived = em.estimate(small_sample(), MODEL, **remote, progress=kill_one)
     assert (survived.to_dict(full=True), len(workers)) == (local, 1)
+
+    model = em.SIR(r0=1, infectious_period="2d", duration="30d")
+    cases, quick = pl.DataFrame({"onset": [3, 5, 6, 20]}), {"runs": 2000, "reconstructions": 2}
+    fits = [
+        em.fit(small_sample(), model, cases, seed=1, **quick, **where).to_dict(full=True)
+        for where in ({"scheduler": remote["scheduler"], "resume": tmp_path / "fit"}, {})
+    ]
+    again = em.fit(small_sample(), model, cases, seed=1, **quick, resume=tmp_path / "fit")
+    assert fits[0] == fits[1] == again.to_dict(full=True)
 
     monkeypatch.setenv("EPIMEND_MAX_WAIT", "0")
     with pytest.raises(em.EpimendError, match="has had no worker for 0 s"):

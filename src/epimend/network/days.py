@@ -11,6 +11,7 @@ from ..base.arrays import Ints, Mask, offsets_of
 from ..base.units import DAY
 from .contacts import ContactNetwork
 from .schedule import Schedule
+from .timelines import Timelines
 
 _THURSDAY = 3  # 1 January 1970
 _SLOTS = 48
@@ -82,7 +83,10 @@ class LinkDays(NamedTuple):
 
 
 def link_days(network: ContactNetwork, edges: Ints) -> LinkDays:
-    lines = network.timelines
+    return cut_by_day(network.timelines, edges)
+
+
+def cut_by_day(lines: Timelines, edges: Ints) -> LinkDays:
     first = np.searchsorted(edges, lines.starts, "right") - 1
     touched = np.searchsorted(edges, lines.ends) - first
     contact = np.repeat(np.arange(len(first)), touched)

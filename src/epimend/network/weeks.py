@@ -8,10 +8,10 @@ from itertools import cycle
 
 import numpy as np
 
-from ..base.arrays import Ints, offsets_of
+from ..base.arrays import Ints
 from ..base.units import WEEK
 from .contacts import ContactNetwork
-from .days import days_of
+from .days import cut_by_day, days_of
 from .timelines import Timelines
 from .wear import Wear
 
@@ -40,22 +40,10 @@ def _sources(busy: Ints, recorded: int, first_weekday: int, open_days: tuple[int
     return sources
 
 
-def _by_day(lines: Timelines, edges: Ints) -> tuple[Ints, Ints, Timelines]:
-    """Timelines cut where days end: each part's row, its day, and the parts."""
-    first = np.searchsorted(edges, lines.starts, "right") - 1
-    touched = np.searchsorted(edges, lines.ends) - first
-    spell = np.repeat(np.arange(len(first)), touched)
-    day = first[spell] + np.arange(len(spell)) - offsets_of(touched)[spell]
-    row = lines.owners[spell]
-    opens = np.flatnonzero(np.diff(row * len(edges) + day, prepend=-1))
-    starts = np.maximum(lines.starts[spell], edges[day])
-    ends = np.minimum(lines.ends[spell], edges[day + 1])
-    return row[opens], day[opens], Timelines(np.append(opens, len(row)), starts, ends)
-
-
 def _repeated(lines: Timelines, edges: Ints, sources: Ints) -> Timelines:
     """Each day gets what the timelines have on its source day."""
-    row, day, parts = _by_day(lines, edges)
+    row, day, *spells = cut_by_day(lines, edges)
+    parts = Timelines(*spells)
     copies = [np.flatnonzero(day == source) for source in sources]
     part = np.concatenate(copies)
     target = np.repeat(np.arange(len(sources)), [len(x) for x in copies])
@@ -91,7 +79,7 @@ def in_weeks(network: ContactNetwork, open_days: tuple[int, ...]) -> ContactNetw
     # Simulated days all last 24 hours, whatever the clocks do.
     edges = np.floor(days.start + days.length * np.arange(7 * (recorded + 7) + 1) + 0.5)
     edges = edges.astype(np.int64)
-    busy = np.unique(_by_day(lines, edges)[1])
+    busy = np.unique(cut_by_day(lines, edges).day)
     sources = _sources(busy, recorded, days.weekday, open_days)
     period = len(sources) // 7 * WEEK
     if np.all(sources[recorded:] == CLOSED):

@@ -104,6 +104,8 @@ def percent_range(interval: Interval | None, digits: int = 0) -> str:
         return low
     if high.startswith(">"):
         return f"{low} or more"
+    if high.startswith("<"):
+        return f"under {high[1:]}"
     return f"up to {high}" if low.startswith("<") else f"{low} to {high}"
 
 

@@ -156,7 +156,7 @@ def _table(result: Comparison, title: str, side: str, place: Place, note: str = 
     note += (
         " Days of absence add up, over all people, the "
         f"{'open' if lost == 'open_days_lost' else 'calendar'} days on which a measure keeps them "
-        "away: a class of 30 at home for 5 such days makes 150. Illness as such is not counted."
+        "away: 30 people away for 5 such days make 150. Illness as such is not counted."
     )
     header = ["Option", "Cases", second, "Cases averted", "Days of absence"]
     return Table(title, header, rows, note + BRACKETS * bool(base.cases_interval), place)

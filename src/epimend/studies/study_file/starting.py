@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ...base.calls import call_of
+from ...base.calls import FileName, call_of
 from ...base.errors import InputError
 from ...base.plain import plain
 from ...base.units import DAY, WEEK, format_duration
@@ -16,7 +16,7 @@ from ...epidemics.presets import PRESETS, model_from, preset_doubts
 from ...network.contacts import ContactNetwork
 from ...network.missing import add_missing
 from ...surrogates.time.rhythm import Rhythm
-from ..diseases import disease_from
+from ..diseases import disease_from, names_fit
 from ..estimation import estimate
 from ..scenarios import Scenarios, scenario_tables
 from .recording import data_table, disease_table, study_keywords
@@ -79,6 +79,11 @@ def _disease(
         given["preset"] = "seasonal-influenza"
         comments["preset"] = comment(f"ASSUMED: the disease. Presets: {', '.join(PRESETS)}.")
     model = disease_from(given)
+    if names_fit(given.get("preset")):
+        comments["preset"] = comment("The fitted disease, with its term. A key here overrides it.")
+        table = disease_table(model)
+        overrides = {name: table[name] for name in given if name in table and name != "preset"}
+        return {"preset": FileName.of(given["preset"]), **overrides}
     if model.preset:
         preset = PRESETS[model.preset]
         values = disease_table(model_from({"model": "seir", **preset.values}))
