@@ -53,6 +53,7 @@ def start(tmp_path):
         process.wait()
 
 
+@pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")
 def test_results_equal_local_ones_through_the_death_of_each_worker(start, tmp_path, monkeypatch):
     cluster = start()
     workers = [cluster.worker(), cluster.worker()]

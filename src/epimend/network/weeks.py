@@ -9,9 +9,10 @@ from itertools import cycle
 import numpy as np
 
 from ..base.arrays import Ints
-from ..base.units import WEEK
+from ..base.units import DAY, WEEK
 from .contacts import ContactNetwork
 from .days import cut_by_day, days_of
+from .schedule import resolve_period
 from .timelines import Timelines
 from .wear import Wear
 
@@ -70,10 +71,13 @@ def in_weeks(network: ContactNetwork, open_days: tuple[int, ...]) -> ContactNetw
     ``open_days`` are weekdays, numbered as in ``network.days``.
     """
     clock, lines = network.schedule, network.timelines
-    if clock.period and clock.period > WEEK and not clock.period % WEEK:
+    whole_weeks = clock.period and not clock.period % WEEK
+    if whole_weeks and (clock.period != WEEK or clock.span_seconds > WEEK - DAY):
         return network
     if not network.n_links:
-        return replace(network, schedule=replace(clock, period=WEEK * math.ceil(_weeks(network))))
+        return replace(
+            network, schedule=replace(clock, period=resolve_period("weeks", clock.span_seconds))
+        )
     days = days_of(network)
     recorded = days.count(clock.span)
     # Simulated days all last 24 hours, whatever the clocks do.
@@ -92,7 +96,3 @@ def in_weeks(network: ContactNetwork, open_days: tuple[int, ...]) -> ContactNetw
     return replace(
         network, schedule=schedule, timelines=lines, wear=None, present=present, added=None
     )
-
-
-def _weeks(network: ContactNetwork) -> float:
-    return network.schedule.span_seconds / WEEK
