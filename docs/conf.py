@@ -7,7 +7,7 @@ sys.path.insert(0, str(Path(__file__).parent / "site"))
 
 project = html_title = "epimend"
 extensions = ["myst_nb", "manual"]
-exclude_patterns = ["_build", "api"]
+exclude_patterns = ["_build", "api", "jupyter_execute"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # The tests run the notebook.
