@@ -107,7 +107,9 @@ def test_it_says_when_it_has_failed():
     meal = pl.DataFrame({"onset": ["2024-11-05"] * 40})
     assert re.search("cannot reproduce .*onset_spread", warnings(meal))
     assert "cannot reproduce" not in " ".join(fitted().warnings)
-    assert "R0: its posterior is mostly the prior" in warnings(season(), r0=(1.4, 1.6))
+    narrow = em.fit(small_sample(), em.SEIR(r0=(1.4, 1.6), **TERM), season(), **QUICK)
+    assert "R0: its posterior is mostly the prior" in " ".join(narrow.warnings)
+    assert "These cases say little about R0" in repr(narrow)
     burst = line_list(em.SEIR(r0=5, introductions="0.5/w", **TERM), 2)
     assert "R0 sits at the prior's edge, 1.5" in warnings(burst, r0=(0.2, 1.5))
 

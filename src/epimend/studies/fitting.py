@@ -64,7 +64,7 @@ from .study_file.recording import disease_table, repeatable
 _MODEL_DRAWS = 120
 _NO_OUTSIDE = (
     "Without --outside, introductions are taken to come steadily, so a seasonal peak in the town "
-    "is read as spread inside, and R0 comes out too high. Give the town's weekly cases if you can."
+    "is read as spread inside, which can put R0 too high. Give the town's weekly cases if you can."
 )
 
 

@@ -139,13 +139,18 @@ def failed_checks(checks: Mapping[str, Check]) -> list[str]:
     ]
 
 
+def mostly_prior(posterior: Interval, prior: Interval) -> bool:
+    """From the posterior's 90% interval, and the ends of a log-uniform prior."""
+    return bool(np.ptp(np.log(posterior)) > _UNINFORMED * np.ptp(TAILS) * np.ptp(np.log(prior)))
+
+
 def prior_doubts(draws: Draws, prior: Prior) -> list[str]:
     doubts = []
     for name, own in prior.fitted.items():
         shares, words = own.share_below(getattr(draws, name)), _NAMES[name]
         unit, scale = ("", 1.0) if name == "r0" else (" a week", WEEK)
         low, high = (f"{x * scale:.2g}{unit}" for x in own)
-        if np.ptp(interval_of(shares)) > _UNINFORMED * np.ptp(TAILS):
+        if mostly_prior(interval_of(getattr(draws, name)), own):
             doubts.append(
                 f"The cases say little about {words}: its posterior is mostly the prior, which "
                 f"spans {low} to {high}. Its median is then no finding."

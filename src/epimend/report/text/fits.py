@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...base.units import WEEK, format_duration
+from ...inference.fitting.checks import mostly_prior
 from ...studies.fitting import Fit
 from .blocks import Place, Summary, Table, likely, percent, percent_range
 from .disease import disease_name, r0_text
@@ -24,6 +25,8 @@ def _answer(fit: Fit) -> str:
             f", with {_weekly(fit.introductions)} introductions a week (likely {low} to {high}). "
             f"Of all infections, {likely(fit, 'caught_inside_share')} were caught inside"
         )
+    if mostly_prior(fit.r0_interval, fit.prior["r0"]):
+        answer += ". These cases say little about R0, so that figure is mostly what was assumed"
     failed = sum(not check.reproduced for check in fit.checks.values())
     if failed:
         return (
