@@ -1,9 +1,9 @@
 """Missing people who are more, or less, sociable than the participants.
 
-They then take after the more active participants more often: a participant's *pull* is exp(γz),
-where z is the normal score of their activity in their group. γ is set so that the missing people's
-expected contact time is the stated multiple of the participants'. Where people differ too little
-for that, the rest comes from scaling the number of the missing people's links.
+Donors are then drawn by exponential tilting: a participant has the weight exp(γz), where z is the
+normal score of their activity in their group. γ is set so that the missing people's expected
+contact time is the stated multiple of the participants'. Where people differ too little for that,
+the rest comes from scaling the number of the missing people's links.
 """
 
 from __future__ import annotations
@@ -15,16 +15,15 @@ import numpy as np
 from ...base.arrays import Floats, offsets_of
 from ...network.contacts import ContactNetwork
 
+# Beyond this γ, a few participants would be everyone's donor.
 _STEEPEST = 2.0
 
 
 class Tilt(NamedTuple):
-    """``pull`` is by person, with a mean of ``scale`` in each group. ``copies`` is what that does
-    to the number of copies of each link."""
+    """Each participant's weight as a donor, and what that multiplies each link's copies by."""
 
-    pull: Floats
-    scale: float
-    copies: Floats
+    by_person: Floats
+    by_link: Floats
 
 
 class Tilting:
@@ -37,24 +36,24 @@ class Tilting:
         order = np.lexsort((activity, people.missing, people.group))
         rank = np.argsort(order) - offsets_of(people.group_sizes())[people.group]
         self.scores = ndtri(np.where(people.missing, 0.5, (rank + 0.5) / self.seen[people.group]))
-        self.weights = sample.timelines.weights
+        self.ticks = sample.timelines.weights
 
-    def _pull(self, strength: float) -> tuple[Floats, float]:
+    def _donor_weights(self, strength: float) -> Floats:
         people, slope = self.sample.population, np.clip(strength, -_STEEPEST, _STEEPEST)
-        pull = np.exp(slope * self.scores) * people.participants
-        mean = np.maximum(np.bincount(people.group, pull) / self.seen, 1e-12)[people.group]
-        return pull / mean * np.exp(strength - slope), float(np.exp(strength - slope))
+        weights = np.exp(slope * self.scores) * people.participants
+        mean = np.maximum(np.bincount(people.group, weights) / self.seen, 1e-12)[people.group]
+        return weights / mean * np.exp(strength - slope)
 
-    def _ends(self, pull: Floats) -> tuple[Floats, Floats]:
+    def _ends(self, weights: Floats) -> tuple[Floats, Floats]:
         """How many missing people stand for each end of each link."""
-        return (self.odds * pull)[self.sample.first], (self.odds * pull)[self.sample.second]
+        return (self.odds * weights)[self.sample.first], (self.odds * weights)[self.sample.second]
 
     def ratio(self, strength: float = 0.0) -> float:
         """The missing people's expected contact time over the participants'."""
-        people, (one, other) = self.sample.population, self._ends(self._pull(strength)[0])
-        mixed, both = np.sum(self.weights * (one + other)), np.sum(self.weights * one * other)
+        people, (one, other) = self.sample.population, self._ends(self._donor_weights(strength))
+        mixed, both = np.sum(self.ticks * (one + other)), np.sum(self.ticks * one * other)
         theirs = (mixed + 2 * both) / people.missing.sum()
-        return float(theirs / ((mixed + 2 * self.weights.sum()) / people.participants.sum()))
+        return float(theirs / ((mixed + 2 * self.ticks.sum()) / people.participants.sum()))
 
     def towards(self, ratio: float) -> Tilt:
         from scipy.optimize import brentq
@@ -62,6 +61,8 @@ class Tilting:
         strength = 0.0
         if self.ratio(-12) < ratio < self.ratio(12):
             strength = brentq(lambda x: self.ratio(x) - ratio, -12, 12, xtol=1e-3)
-        pull, scale = self._pull(strength)
-        tilted, level = (x + y + x * y for x, y in map(self._ends, (pull, np.ones(len(pull)))))
-        return Tilt(pull, scale, np.divide(tilted, level, out=np.ones(len(level)), where=level > 0))
+        weights = self._donor_weights(strength)
+        tilted, level = (
+            x + y + x * y for x, y in map(self._ends, (weights, np.ones(len(weights))))
+        )
+        return Tilt(weights, np.divide(tilted, level, out=np.ones(len(level)), where=level > 0))
