@@ -69,7 +69,9 @@ def _replicate(workspace: Workspace, task: _Replicate) -> _Repeat | None:
                 beta=(experiment.model.beta or 0.0) * rng.lognormal(0, doubt)
             )
         # Reconstructions with new days are slow to make, and long enough to differ little.
-        networks = [rebuild(rng) for _ in range(1 if workspace.recipe.extend else _RECONSTRUCTIONS)]
+        # Those of totals differ as places do, which must not be averaged out or taken for noise.
+        count = 1 if workspace.recipe.extend or workspace.network.totals else _RECONSTRUCTIONS
+        networks = [rebuild(rng) for _ in range(count)]
         own, arenas = experiment.at_r0_on(networks, rng), cycle(map(Arena, networks))
         runs = split(_RECONSTRUCTIONS * task.runs, _RECONSTRUCTIONS)
         parts = [own.run(next(arenas), numbers, key) for numbers in runs]

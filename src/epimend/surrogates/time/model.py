@@ -59,6 +59,11 @@ def lay_out_days(
     return templates, schedule, timetable
 
 
+def propensity(people: Attendees) -> Floats:
+    """θ ** (1 / η): how many ties each person has, since degree grows as their number ** η."""
+    return people.sociability ** (1 / priors.PUBLIC.mean("accumulation"))
+
+
 class TimeModel:
     """Fitted to one sample. ``group`` has its labels or communities, and ``days`` the length of
     the network to draw, if that is to be longer than the sample."""
@@ -98,9 +103,8 @@ class TimeModel:
             effects = self.attendance.day_effects
             return recording.exposure(one, other, effects, people.factors).sum(axis=1)
 
-        observed = np.sum(people.factors[:, : recording.days] * self.attendance.offsets, axis=1)
         new = unseen_ties(
-            recording, rates, people.sociability, observed, exposure, self.day_effects.sum(), rng
+            recording, rates, propensity(people), exposure, self.day_effects.sum(), rng
         )
         keys = pair_keys(
             np.append(sample.first, new.one), np.append(sample.second, new.other), size

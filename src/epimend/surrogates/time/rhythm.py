@@ -21,7 +21,6 @@ from ...network.schedule import Schedule
 from ...network.timelines import Timelines
 from ...network.wear import SYSTEM
 
-_SMOOTHING = 15 * MINUTE
 # A time of day keeps its own activity where this share of all pairs was observed.
 _WELL_SEEN = 0.25
 # A day counts as recorded if the system ran for this share of a usual day's activity.
@@ -90,7 +89,7 @@ class Rhythm:
         own = _ratio(_ratio(counts, seen), self.level[:, None])
         windows = self._by_day(clock.starts, clock.ends) > 0
         self.active: Mask = windows | (windows.any(axis=0) & (weight < 1) & ~self.empty[:, None])
-        profile = self._smoothed(weight * own + (1 - weight) * usual) * self.active
+        profile = (weight * own + (1 - weight) * usual) * self.active
         self.profile = _ratio(profile, profile.sum(axis=1, keepdims=True))
 
     def _by_day(self, starts: Ints, ends: Ints) -> Floats:
@@ -112,11 +111,6 @@ class Rhythm:
     def edges(self, count: int) -> Floats:
         """Of the bins of so many days, in ticks."""
         return self.days.start + np.arange(count * self.bins + 1) * self.days.length / self.bins
-
-    def _smoothed(self, activity: Floats) -> Floats:
-        reach = int(_SMOOTHING / DAY * self.bins / 2)
-        total = np.cumsum(np.pad(activity, ((0, 0), (reach + 1, reach)), "edge"), axis=1)
-        return np.maximum(total[:, 2 * reach + 1 :] - total[:, : self.bins], 0)
 
     def weekdays(self, count: int) -> Ints:
         return (self.days.weekday + np.arange(count)) % 7

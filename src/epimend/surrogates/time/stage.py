@@ -54,7 +54,9 @@ class MissingTime(Stage):
         """The length of the network to draw, if the recording is to be extended."""
         if self.recipe.extend is None:
             return None
-        return math.ceil(max(self.recipe.extend, self.sample.schedule.span_seconds) / DAY - 1e-9)
+        return math.ceil(
+            max(self.recipe.extend, self.sample.schedule.local_span_seconds) / DAY - 1e-9
+        )
 
     @lazy
     def rhythm(self) -> Rhythm:

@@ -1,8 +1,9 @@
 """Ties that never met while their sensors were working.
 
 A link whose rate λ gave it a chance p of being seen stands for 1/p ties like it (Horvitz and
-Thompson). Each is put on a pair from the same two groups, drawn in proportion to sociability as in
+Thompson). Each is put on a pair from the same two groups, drawn in proportion to propensity as in
 a degree-corrected block model, and is kept with the chance exp(−λx) that it would have gone unseen.
+A pair may hold several ties, and their rates add up.
 """
 
 from __future__ import annotations
@@ -14,14 +15,13 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints, offsets_of
 from ...base.limits import check_limit
-from ...network.contacts import pair_keys, sum_by_person
+from ...network.contacts import pair_keys
 from .recording import Recording
 from .ties import LOG_RATES
 
 # For speed, ties that would meet less often than this in all the days to fill are pooled into fewer
 # that do. That keeps the number of meetings, and nearly all of them are still first meetings.
 _FAINTEST = 0.2
-_TRIES = 6
 
 Exposure = Callable[[Ints, Ints], Floats]
 
@@ -42,22 +42,12 @@ def _group_mates(people: Ints, group: Ints, weights: Floats, rng: np.random.Gene
 
 
 def _chance_seen(
-    rates: Floats, sociability: Floats, exposure: Exposure, rng: np.random.Generator
+    rates: Floats, propensity: Floats, exposure: Exposure, rng: np.random.Generator
 ) -> Floats:
     """p for each rate: the mean of 1 − exp(−λx) over random pairs."""
-    pairs = rng.choice(len(sociability), (2, 1000), p=sociability / sociability.sum())
+    pairs = rng.choice(len(propensity), (2, 1000), p=propensity / propensity.sum())
     chances = -np.expm1(-np.exp(LOG_RATES)[:, None] * exposure(*pairs)).mean(axis=1)
     return np.exp(np.interp(np.log(rates), LOG_RATES, np.log(chances.clip(1e-9))))
-
-
-def preference(links: Floats, offsets: Floats, group: Ints, rng: np.random.Generator) -> Floats:
-    """How much more than ``offsets`` predict each person makes some links: a gamma-Poisson draw."""
-    expected = (
-        offsets * (np.bincount(group, links) / np.bincount(group, offsets).clip(1e-12))[group]
-    )
-    variance = np.sum((links - expected) ** 2 - expected) / max(np.sum(expected**2), 1e-12)
-    shape = 1 / np.clip(variance, 0.01, 2)
-    return rng.gamma(shape + links) / (shape + expected)
 
 
 def roaming(recording: Recording) -> Floats:
@@ -72,8 +62,7 @@ def roaming(recording: Recording) -> Floats:
 def unseen_ties(
     recording: Recording,
     rates: Floats,
-    sociability: Floats,
-    observed_days: Floats,
+    propensity: Floats,
     exposure: Exposure,
     days_to_fill: float,
     rng: np.random.Generator,
@@ -81,46 +70,16 @@ def unseen_ties(
     """From each link's rate. ``exposure`` gives any pair's over the whole recording."""
     sample, group = recording.sample, recording.group
     participants = sample.population.participants
-    sociability = sociability * participants
+    propensity = propensity * participants
     pooled = np.maximum(rates, _FAINTEST / days_to_fill)
-    copies = rates / pooled / _chance_seen(rates, sociability, exposure, rng)
+    copies = rates / pooled / _chance_seen(rates, propensity, exposure, rng)
     check_limit("SURROGATE_CONTACTS", copies.sum(), "surrogate links")
     parent = np.repeat(np.arange(len(copies)), rng.poisson(copies))
 
     ends = rng.permuted(np.array([sample.first[parent], sample.second[parent]]), axis=0)
     roams = rng.random(len(parent)) < roaming(recording)[parent]
-    ends[1, roams] = rng.choice(len(group), roams.sum(), p=sociability / sociability.sum())
-    weights = [
-        sociability
-        * preference(sum_by_person(sample, own), sociability * observed_days, group, rng)
-        for own in (recording.kind == 0, recording.kind == 1)
-    ]
-
-    def placed(ends: Ints, parent: Ints) -> Ints:
-        ends = ends.copy()
-        for kind, own in enumerate(weights):
-            these = recording.kind[parent] == kind
-            ends[:, these] = _group_mates(ends[:, these], group, own, rng)
-        return ends
-
-    ends = placed(ends, parent)
-    watched = exposure(*ends)
-    unseen = rng.exponential(size=len(parent)) > rates[parent] * watched
-    parent, ends, watched = parent[unseen], ends[:, unseen], watched[unseen]
-
-    links = pair_keys(sample.first, sample.second, len(group))
-
-    def taken(one: Ints, other: Ints) -> np.ndarray:
-        keys = pair_keys(one, other, len(group))
-        return (links[np.searchsorted(links[:-1], keys)] == keys) | (one == other)
-
-    clash = np.flatnonzero(taken(*ends))
-    for _ in range(_TRIES):
-        # Pairs that were hardly observed are free for that reason, and have had their share.
-        again = placed(ends[:, clash], parent[clash])
-        free = ~taken(*again) & (exposure(*again) > watched[clash] / 2)
-        better = free | (ends[0, clash] == ends[1, clash])
-        ends[:, clash[better]] = again[:, better]
-        clash = clash[~free]
-    real = (ends[0] != ends[1]) & participants[ends].all(axis=0)
-    return Unseen(ends[0, real], ends[1, real], pooled[parent[real]])
+    ends[1, roams] = rng.choice(len(group), roams.sum(), p=propensity / propensity.sum())
+    one, other = _group_mates(ends, group, propensity, rng)
+    kept = rng.exponential(size=len(parent)) > rates[parent] * exposure(one, other)
+    kept &= (one != other) & participants[one] & participants[other]
+    return Unseen(one[kept], other[kept], pooled[parent[kept]])
