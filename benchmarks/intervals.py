@@ -1,110 +1,131 @@
-"""How often the 90% intervals hold the full data's value, and how wide they are for that.
+"""How often the 90% intervals hold the complete data's value, leaving that data out of the priors.
 
 *Width* is their mean width over that of the narrowest interval around the estimates that would
 have held the truth in 90% of the studies.
 """
 
 import argparse
-from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import numpy as np
-from common import SLOW, TUNED, in_parallel, print_table, truth_of
+from common import in_parallel, print_table
+from scoring import PUBLIC, as_totals, days_in, leaving_out, load, model_for
 
 import epimend as em
+from epimend.studies import comparison, estimation
 
 STATISTICS = ("p_large", "mean_large_size")
 SCENARIOS = {
     "vaccine": em.Vaccination(coverage=0.3, efficacy=0.8),
     "isolation": em.Isolation(delay="2d", compliance=0.7),
 }
-load = cache(em.load_dataset)
+# For each kind of study: the disease, the data sets, and the shares of people hidden.
+KINDS = {
+    "beta": ("slow", PUBLIC, (0.6,)),
+    "r0": ("r0", PUBLIC, (0.6,)),
+    "compare": ("slow", ("sfhh", "hospital"), (0.6,)),
+    "gaps": ("slow", ("invs13", "thiers13"), (0.3,)),
+    "gaps-flu": ("flu", ("invs13", "thiers13", "hospital", "malawi"), (0.3,)),
+    "totals": ("flu", PUBLIC, (0.4,)),
+}
 
 
-def setting(name: str, kind: str) -> tuple[em.ContactNetwork, em.Model]:
-    if kind.startswith("gaps"):
-        return truth_of(name).network, truth_of(name).models[kind == "gaps-flu"]
-    if kind == "r0":
-        return load(name), em.SIR(r0=2.5, mu=SLOW[name].mu)
-    return load(name), SLOW[name]
+class Setting(NamedTuple):
+    kind: str
+    name: str
+    drop: float
+
+    @property
+    def data(self) -> str:
+        return self.name + " whole" * self.kind.startswith(("gaps", "totals"))
 
 
-def figures(
-    sample: em.ContactNetwork, model: em.Model, kind: str, **options: Any
-) -> list[list[float]]:
+def figures(setting: Setting, sample: em.ContactNetwork, **options: Any) -> list[list[float]]:
     """Each statistic, and the ends of its interval."""
+    model = model_for(setting.data, KINDS[setting.kind][0])
     options |= {"self_check": False, "workers": 1}
-    if kind == "compare":
-        found = em.compare(sample, model, SCENARIOS, **options)
-        wanted = [
-            (found.scenarios["vaccine"].population, "cases_averted"),
-            (found.differences[-1], "cases_averted"),
-        ]
-    else:
-        whole = em.estimate(sample, model, **options).population
-        wanted = [(whole, name) for name in STATISTICS]
+    # The trial of new days and the steps cost as much as the rest, and change no interval.
+    with (
+        patch.object(estimation, "repeating_hides_risk", lambda _: False),
+        patch.object(comparison, "repeating_hides_risk", lambda _: False),
+        patch.object(estimation, "run_steps", lambda *_: ()),
+    ):
+        if setting.kind == "compare":
+            found = em.compare(sample, model, SCENARIOS, **options)
+            both = found.scenarios["vaccine"].population, found.differences[-1]
+            wanted = [(x, "cases_averted") for x in both]
+        else:
+            whole = em.estimate(sample, model, **options).population
+            wanted = [(whole, name) for name in STATISTICS]
     return [
         [getattr(x, name), *(getattr(x, f"{name}_interval") or [np.nan] * 2)] for x, name in wanted
     ]
 
 
-def study(
-    name: str, kind: str, drop: float, seed: int, effort: dict[str, int]
-) -> list[list[float]]:
-    network, model = setting(name, kind)
+def study(setting: Setting, seed: int, effort: dict[str, int]) -> list[list[float]]:
+    """A negative seed gives the truth."""
+    network, gaps, options = load(setting.data), {"drop": setting.drop}, dict(effort)
     if seed < 0:
-        return figures(
-            network,
-            model,
-            kind,
-            population=len(network.population),
-            runs=100_000,
-            bootstrap=0,
-            seed=0,
-        )
-    if kind.startswith("gaps"):
-        sample = em.resample(network, drop=drop, unworn=0.2, keep_days=3, seed=seed)
-        return figures(sample, model, kind, extend=network.schedule.period, seed=seed, **effort)
-    return figures(em.resample(network, drop=drop, seed=seed), model, kind, seed=seed, **effort)
+        everyone = {"population": len(network.population), "reconstructions": 10}
+        return figures(setting, network, **everyone, runs=40_000, bootstrap=0, seed=0)
+    if setting.kind.startswith("gaps"):
+        days = days_in(setting.data)
+        gaps |= {"unworn": 0.2, "keep_days": min(3, days - 1)}
+        options["extend"] = f"{days}d"
+    if setting.kind == "totals":
+        network = as_totals(setting.data)
+    with leaving_out(setting.data):
+        return figures(setting, em.resample(network, **gaps, seed=seed), seed=seed, **options)
+
+
+def covered(found: np.ndarray) -> np.ndarray:
+    """By statistic, from the truth and then each study."""
+    truth, low, high = found[0, :, 0], found[1:, :, 1], found[1:, :, 2]
+    return np.mean((low <= truth) & (truth <= high), axis=0)
 
 
 def summary(found: np.ndarray) -> list[str]:
-    """For one statistic, from the truth and then each study."""
-    truth, (value, low, high) = found[0, 0], found[1:].T
-    errors = np.abs(value - truth)
-    needed = 2 * np.nanquantile(errors, 0.9)
-    covered = np.mean((low <= truth) & (truth <= high))
-    return [f"{np.nanmean(errors):.3f}", f"{covered:.0%}", f"{np.nanmean(high - low) / needed:.2f}"]
+    off, widths = found[1:, :, 0] - found[0, :, 0], found[1:, :, 2] - found[1:, :, 1]
+    widths = np.nanmean(widths, axis=0) / (2 * np.nanquantile(np.abs(off), 0.9, axis=0))
+    columns = np.nanmean(off, axis=0), np.nanmean(np.abs(off), axis=0), covered(found), widths
+    formats = "+.3f", ".3f", ".0%", ".2f"
+    return [
+        ", ".join(format(x, form) for x in own) for own, form in zip(columns, formats, strict=True)
+    ]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", nargs="*")
-    parser.add_argument("--kinds", nargs="*", default=["beta", "r0", "compare", "gaps", "gaps-flu"])
-    parser.add_argument("--drops", nargs="*", type=float, default=[0.2, 0.4, 0.6])
+    parser.add_argument("--data", nargs="*", default=PUBLIC)
+    parser.add_argument("--kinds", nargs="*", default=[*KINDS])
+    parser.add_argument("--drops", nargs="*", type=float, help="in place of each kind's own")
     parser.add_argument("--studies", type=int, default=200)
     parser.add_argument("--first-seed", type=int, default=0)
-    for option in ("runs", "reconstructions", "bootstrap"):
+    options = ("runs", "reconstructions", "bootstrap")
+    for option in options:
         parser.add_argument(f"--{option}", type=int, help="in place of the default")
     given = parser.parse_args()
-    effort = {
-        x: getattr(given, x) for x in ("runs", "reconstructions", "bootstrap") if getattr(given, x)
-    }
-    cells = [
-        (name, kind, drop)
+    effort = {x: getattr(given, x) for x in options if getattr(given, x)}
+    settings = [
+        Setting(kind, name, drop)
         for kind in given.kinds
-        for name in given.data or (TUNED if kind.startswith("gaps") else SLOW)
-        for drop in ([0.3] if kind.startswith("gaps") else given.drops)
+        for name in KINDS[kind][1]
+        for drop in given.drops or KINDS[kind][2]
+        if name in given.data
     ]
     seeds = [-1, *range(given.first_seed, given.first_seed + given.studies)]
-    results = in_parallel(study, [(*cell, seed, effort) for cell in cells for seed in seeds])
-    tables = (np.array([next(results) for _ in seeds]) for _ in cells)
-    rows = (
-        [*map(str, cell), *summary(x[:, 0]), *summary(x[:, 1])]
-        for cell, x in zip(cells, tables, strict=True)
-    )
+    results = in_parallel(study, [(x, seed, effort) for x in settings for seed in seeds])
+    shares = []
+
+    def row(setting: Setting) -> list[str]:
+        found = np.array([next(results) for _ in seeds])
+        shares.append(covered(found))
+        return [*map(str, setting), *summary(found)]
+
     print(
         "The first statistic is the chance of a large outbreak, and the second its size. For "
         "compare, they are cases averted and a difference."
     )
-    print_table(["data", "kind", "f", *["error", "covered", "width"] * 2], rows)
+    print_table(["kind", "data", "f", "bias", "error", "covered", "width"], map(row, settings))
+    print(f"\nIn all, {np.mean(shares):.1%} were covered.")

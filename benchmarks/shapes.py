@@ -1,66 +1,44 @@
 """Error from data without times: totals, and the Thiers13 diaries against that day's sensors.
 
-For totals, the truth is as in gaps.py, and the hospital was kept out of all tuning. Each cell pools
-50 reconstructions of 200 runs (10 for even spreading), and has the slow disease's error and then
-influenza's. The diaries' constants were fitted on the day that they are scored on.
+For totals, the truth is as in gaps.py, and each data set is left out of its own priors. Each cell
+has the slow disease's error and then influenza's. The diaries' values were fitted on the very day
+that they are scored on.
 """
 
-import argparse
 import os
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
-import polars as pl
-from common import FLU, SLOW, TUNED, in_parallel, print_table, truth_of
+from common import FLU, SLOW, in_parallel, print_table
+from scoring import PUBLIC, Cell, errors, left_out, listed, outbreaks
 
 import epimend as em
 from epimend.inference.trials import distance
 from epimend.network.contacts import from_contacts, without_missing
-from epimend.network.days import days_of, link_days
+from epimend.network.days import link_days
+from epimend.surrogates import priors
 from epimend.surrogates.losing_time import between, busy_days
-from epimend.surrogates.untimed import diaries
 
-SAMPLES, RUNS = 50, 200
-KINDS = ("whole study", "each day", "whole study, 40% hidden")
+KINDS = [("totals", 0.0), ("daily totals", 0.0), ("totals", 0.4)]
 DIARIES = "HighSchool2013_contactdiaries_network.csv.gz"
+# The factor on the face-to-face time, and the missing people's activity.
+DIARY_CASES = {
+    "as they are": (None, None),
+    "mended": (1, None),
+    "with --missing-activity 0.5": (1, 0.5),
+    "with --missing-activity 1": (1, 1),
+    "with 0.7 times the face-to-face time": (0.7, None),
+    "with 1.4 times": (1.4, None),
+}
 
 
-def errors(
-    draw: Callable[[int], em.ContactNetwork], models: tuple, targets: list, samples: int = SAMPLES
-) -> list[float]:
-    sizes: list[list[np.ndarray]] = [[], []]
-    for seed in range(samples):
-        network = draw(seed)
-        for found, model in zip(sizes, models, strict=True):
-            found.append(em.simulate(network, model, runs=RUNS, seed=seed, workers=1).sizes)
-    return [distance(np.concatenate(x), y.sizes) for x, y in zip(sizes, targets, strict=True)]
-
-
-def as_totals(network: em.ContactNetwork, days: int, daily: bool) -> em.ContactNetwork:
-    """Read back from an edge list and a roster, with no word on the active hours."""
-    met = link_days(network, days_of(network).edges(days + 1))
-    labels = np.array(network.population.labels)
-    rows = pl.DataFrame(
-        {
-            "i": labels[network.first[met.link]],
-            "j": labels[network.second[met.link]],
-            "day": met.day,
-            "weight": met.ticks * network.schedule.resolution,
-        }
-    )
-    options = {"roster": em.roster_frame(network), "shape": "totals", "duration_unit": "s"}
-    if daily:
-        return em.read_contacts(rows, **options)
-    return em.read_contacts(rows.drop("day"), covers=f"{days}d", **options)
-
-
-def spread_evenly(totals: em.ContactNetwork, seed: int) -> em.ContactNetwork:
+def spread_evenly(totals: em.ContactNetwork, rng: np.random.Generator) -> em.ContactNetwork:
     """Each tick of each total at a random active time of its bin: what is done without bursts."""
     clock, cells = totals.schedule, link_days(totals, totals.totals.edges)
     link, day = np.repeat(cells.link, cells.ticks), np.repeat(cells.day, cells.ticks)
-    bounds, rng = clock.to_active(totals.totals.edges), np.random.default_rng(seed)
+    bounds = clock.to_active(totals.totals.edges)
     place = np.arange(len(link)) - np.repeat(np.cumsum(cells.ticks) - cells.ticks, cells.ticks)
     share = (place + np.repeat(rng.random(len(cells.link)), cells.ticks)) / np.repeat(
         cells.ticks, cells.ticks
@@ -72,60 +50,46 @@ def spread_evenly(totals: em.ContactNetwork, seed: int) -> em.ContactNetwork:
     return from_contacts(totals.population, clock, *ends, starts, starts + 1)
 
 
-def totals_row(name: str, kind: str) -> list[object]:
-    truth = truth_of(name)
-    totals = as_totals(truth.network, truth.days, daily=kind == KINDS[1])
-
-    def sample(seed: int) -> em.ContactNetwork:
-        return em.resample(totals, drop=0.4, seed=seed) if kind == KINDS[2] else totals
-
-    even = errors(lambda k: spread_evenly(sample(k), k), truth.models, truth.outcomes, 10)
-    drawn = errors(lambda k: em.reconstruct(sample(k), seed=k), truth.models, truth.outcomes)
-    return [name, kind, *even, *drawn]
+def scored(cell: Cell) -> list[np.ndarray]:
+    return [errors(cell, outbreaks(cell, spread_evenly, 10, 1000)), errors(cell, left_out(cell))]
 
 
-def totals_rows(name: str) -> list[list[object]]:
-    return [totals_row(name, kind) for kind in KINDS]
-
-
-def diary_row(name: str, changes: dict[str, float] | None) -> list[object]:
-    """As the diaries are, or mended with some of the constants scaled."""
-    school = em.load_dataset("thiers13")
+def diary_row(name: str, factor: float | None, activity: float | None) -> list[object]:
+    school, roster = em.load_dataset("thiers13"), em.fetch_dataset("thiers13")[1]
     busy, edges = busy_days(school)
     day = between(school, int(edges[busy[3]]), int(edges[busy[3] + 1]))
     beta = em.simulate(day, em.SEIR(r0=2, **FLU), runs=1, seed=1).parameters["model"]["beta"]
-    models = SLOW["thiers13"], em.SEIR(beta, **FLU)
-    targets = [em.simulate(day, model, runs=20_000, seed=1, workers=1) for model in models]
-    roster = em.fetch_dataset("thiers13")[1]
-    path = Path(os.environ.get("EPIMEND_DATA", roster.parent)) / DIARIES
-    sample = em.read_contacts(path, roster=roster, shape="diary")
-    if changes is None:
+    sample = em.read_contacts(
+        Path(os.environ["EPIMEND_DATA"]) / DIARIES, roster=roster, shape="diary"
+    )
+    if factor is None:
         sample = without_missing(replace(sample, totals=replace(sample.totals, reports=None)))
-    usual = {key: getattr(diaries, key) for key in changes or ()}
-    vars(diaries).update({key: value * changes[key] for key, value in usual.items()})
-    found = errors(lambda seed: em.reconstruct(sample, seed=seed), models, targets)
-    vars(diaries).update(usual)
-    return [name, *found]
+    fitted = priors.PUBLIC.estimates["thiers13 diaries"]
+    with patch.dict(
+        fitted, {x: fitted[x] * (factor or 1) for x in ("sensed_floor", "sensed_share")}
+    ):
+        wholes = [em.reconstruct(sample, missing_activity=activity, seed=k) for k in range(50)]
+    row: list[object] = [name]
+    for model in (SLOW["thiers13"], em.SEIR(beta, **FLU)):
+        true = em.simulate(day, model, runs=20_000, seed=1, workers=1).sizes
+        runs = (em.simulate(x, model, runs=200, seed=k, workers=1) for k, x in enumerate(wholes))
+        sizes = np.concatenate([x.sizes for x in runs])
+        row += [distance(sizes, true), f"{sizes.mean() - true.mean():+.3f}"]
+    return row
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=[*TUNED, "sfhh", "hospital"])
-    names = parser.parse_args().names
-    rows = [row for both in in_parallel(totals_rows, [(x,) for x in names]) for row in both]
-    table = []
-    for kind in KINDS:
-        own = [row for row in rows if row[1] == kind]
-        means = np.reshape([row[2:] for row in own], (-1, 2, 2)).mean(axis=(0, 2)).tolist()
-        table += [*own, ["**mean**", kind, means[0], "", means[1], ""]]
-    print_table(["data", "totals for", "spread evenly", "", "drawn", ""], table)
+    cells = [Cell(f"{name} whole", *kind) for kind in KINDS for name in PUBLIC]
+    found = np.reshape(
+        [*in_parallel(scored, [(x,) for x in cells])], (len(KINDS), len(PUBLIC), 2, 2)
+    )
+    rows = []
+    for (gap, hidden), own in zip(KINDS, found, strict=True):
+        rows += [[gap, f"{hidden:g}", x, *map(listed, y)] for x, y in zip(PUBLIC, own, strict=True)]
+        rows.append([gap, f"{hidden:g}", "mean", *own.mean(axis=(0, 2))])
+    print_table(["kind", "hidden", "data", "spread evenly", "drawn"], rows)
     if (Path(os.environ.get("EPIMEND_DATA", "")) / DIARIES).exists():
-        cases = {
-            "as they are": None,
-            "mended": {},
-            "with 0.7 times the face-to-face time": {"FLOOR": 0.7, "SHARE": 0.7},
-            "with 1.4 times": {"FLOOR": 1.4, "SHARE": 1.4},
-        }
-        print_table(["diaries", "slow", "flu"], in_parallel(diary_row, [*cases.items()]))
+        calls = [(name, *case) for name, case in DIARY_CASES.items()]
+        print_table(["diaries", "slow", "bias", "flu", "bias"], in_parallel(diary_row, calls))
     else:
         print(f"\nFor the diaries, put {DIARIES} in the folder that EPIMEND_DATA names.")
