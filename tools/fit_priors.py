@@ -149,7 +149,7 @@ def diary_estimates(diaries: em.ContactNetwork, day: em.ContactNetwork) -> dict[
         "sensed_floor": floor,
         "sensed_share": share,
         "sensed_variance": np.sum((sensed - mean) ** 2) / np.sum(mean**2),
-        "brief_contacts": (len(keys) - len(pairs) - recaptured) / recaptured,
+        "brief_contacts": np.sum(~np.isin(keys, pairs)) / recaptured - 1,
     }
 
 
