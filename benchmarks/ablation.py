@@ -23,10 +23,7 @@ from scoring import (
     resampled_errors,
 )
 
-GRID = {
-    "standin.moving.HALF_MOVED": (6.0, 12.0),
-    "standin.borrowing.HALF_OWN_BETWEEN": (10.0, 25.0),
-}
+GRID = {"standin.moving.HALF_MOVED": (6.0, 12.0)}
 
 
 def cells_of(gap: str) -> list[Cell]:

@@ -16,8 +16,8 @@ from ...base.arrays import Floats, Ints, rounded_in_turn
 from ...network.contacts import pair_keys
 from .blocks import Blocks, pairs_between
 
-# h, within groups and between them. ``benchmarks/ablation.py --tune`` chooses the second.
-HALF_OWN_WITHIN, HALF_OWN_BETWEEN = 60.0, 25.0
+# h, within groups and between them.
+HALF_OWN_WITHIN, HALF_OWN_BETWEEN = 60.0, 10.0
 # A block borrows from this many links on either side of its own, in order of density.
 NEIGHBOURS = 70
 
