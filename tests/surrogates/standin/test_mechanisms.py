@@ -104,3 +104,12 @@ def test_moved_links_keep_to_the_days_that_people_were_there(monkeypatch):
     met = days_with_contact(draws(doubled(rows, 100), 1)[0])[0]
     # Ignoring the days, nearly everyone would have contacts on both. Six tries miss 1 time in 64.
     assert met.all(axis=1).mean() < 0.4
+
+
+def test_groups_with_no_participant_do_not_inflate_a_stated_activity():
+    rng = np.random.default_rng(1)
+    rows = [(i, j, 0, 5) for i, j in random_pairs(rng, np.arange(40), 0.3)]
+    sample = network_of(rows, groups=list("A" * 80 + "B" * 80), missing=range(40, 160))
+    whole = StandIn(sample, activity=0.7)(rng)
+    time = sum_by_person(whole, whole.weights * (whole.second < 80))
+    assert time[40:80].mean() / time[:40].mean() == pytest.approx(0.7, rel=0.15)

@@ -33,6 +33,8 @@ class Tilting:
         self.sample, people = sample, sample.population
         self.seen = np.maximum(people.group_sizes(people.participants), 1)
         self.odds = (people.group_sizes(people.missing) / self.seen)[people.group]
+        # Groups with no participant borrow their links, so they are not in the sums below.
+        self.with_donors = (people.group_sizes(people.participants) > 0)[people.group]
         order = np.lexsort((activity, people.missing, people.group))
         rank = np.argsort(order) - offsets_of(people.group_sizes())[people.group]
         self.scores = ndtri(np.where(people.missing, 0.5, (rank + 0.5) / self.seen[people.group]))
@@ -52,7 +54,7 @@ class Tilting:
         """The missing people's expected contact time over the participants'."""
         people, (one, other) = self.sample.population, self._ends(self._donor_weights(strength))
         mixed, both = np.sum(self.ticks * (one + other)), np.sum(self.ticks * one * other)
-        theirs = (mixed + 2 * both) / people.missing.sum()
+        theirs = (mixed + 2 * both) / max(np.sum(people.missing & self.with_donors), 1)
         return float(theirs / ((mixed + 2 * self.ticks.sum()) / people.participants.sum()))
 
     def towards(self, ratio: float) -> Tilt:

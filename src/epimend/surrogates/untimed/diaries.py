@@ -181,6 +181,18 @@ class Unreported(Stage):
         ]
 
 
+def _share_to_keep(network: ContactNetwork, ends: Ints, activity: float) -> float:
+    """The share s of surrogate links, at most all, that leaves the missing people that activity.
+
+    With T[k] the contact time on links that have k missing ``ends``, it solves
+    s (T[1] + 2 T[2]) / missing = activity × (2 T[0] + s T[1]) / respondents.
+    """
+    time, missing = np.bincount(ends, network.weights, 3), network.population.surrogates.mean()
+    odds = activity * missing / (1 - missing)
+    wanted, offered = 2 * odds * time[0], (1 - odds) * time[1] + 2 * time[2]
+    return float(wanted / offered) if offered > wanted else 1.0
+
+
 class NamedOthers(Stage):
     """Sets the missing people's surrogate links by what respondents reported of them."""
 
@@ -206,10 +218,10 @@ class NamedOthers(Stage):
         (inner, outer), people = self._reports, network.population
         ends = people.surrogates[network.first] * 1 + people.surrogates[network.second]
         mixed, unreported = ends == 1, np.ones(network.n_links)
-        # Keeping a share s of the surrogate links, with a share f of people missing, gives the
-        # missing people an activity of s / (1 - f + s f). This solves that for s.
-        activity, f = math.sqrt(math.prod(UNKNOWN_ACTIVITY)), people.surrogates.mean()
-        share = activity * (1 - f) / (1 - activity * f)
+        share = 1.0
+        if not self._are_named:
+            middle = math.sqrt(math.prod(UNKNOWN_ACTIVITY))
+            share = _share_to_keep(network, ends, self.recipe.activity or middle)
         if self._are_named and mixed.any():
             # The reports of missing people, were they like those of respondents.
             scale = mixed.sum() / np.sum(ends == 0) / 2
@@ -217,7 +229,7 @@ class NamedOthers(Stage):
             reported = network.weights[mixed] / priors.PUBLIC.mean("sensed_share")
             chance = self.diaries.chance_of(reported)
             unreported[mixed] = 1 - chance * scale * len(inner.named) / chance.sum()
-        if self.recipe.activity is not None:
+        if self._are_named and self.recipe.activity is not None:
             share = 1
         known = draw_timelines(self.diaries.as_totals(outer, rng), rng, self.recipe.open_days)
         keys, own = (pair_keys(x.first, x.second, len(people)) for x in (network, known))
