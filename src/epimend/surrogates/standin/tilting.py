@@ -54,7 +54,7 @@ class Tilting:
         """The missing people's expected contact time over the participants'."""
         people, (one, other) = self.sample.population, self._ends(self._donor_weights(strength))
         mixed, both = np.sum(self.ticks * (one + other)), np.sum(self.ticks * one * other)
-        theirs = (mixed + 2 * both) / max(np.sum(people.missing & self.with_donors), 1)
+        theirs = (mixed + 2 * both) / max(int(np.sum(people.missing & self.with_donors)), 1)
         return float(theirs / ((mixed + 2 * self.ticks.sum()) / people.participants.sum()))
 
     def towards(self, ratio: float) -> Tilt:
