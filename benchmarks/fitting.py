@@ -36,8 +36,8 @@ def experiment_on(network: em.ContactNetwork) -> Experiment:
     return replace(planned, detail=Detail(transmissions=True))
 
 
-def true_terms(name: str, number: int) -> list[tuple[float, float, np.ndarray, np.ndarray]]:
-    """On the full data: each term's β and rate, and the person and day of each case seen."""
+def true_terms(name: str, number: int) -> list[tuple[float, float, float, np.ndarray, np.ndarray]]:
+    """On the full data: each term's R0, β and rate, and the person and day of each case seen."""
     full, rng, terms = em.load_dataset(name), stream(1, name, number), []
     experiment = on_calendar(full, experiment_on(full), SETTINGS[name])[0]
     arena, exposures = Arena(full), experiment.exposures_on([full], rng)
@@ -48,12 +48,12 @@ def true_terms(name: str, number: int) -> list[tuple[float, float, np.ndarray, n
         seen = (cases.symptom_seconds < DAYS * DAY) & (rng.random(len(cases.runs)) < SEEN)
         if seen.any():
             days = (cases.symptom_seconds[seen] // DAY).astype(int)
-            terms.append((own.model.beta, rate, cases.people[seen, 0], days))
+            terms.append((r0, own.model.beta, rate, cases.people[seen, 0], days))
     return terms
 
 
 def fits_of(name: str, number: int, mended: bool) -> np.ndarray:
-    """A row for each term: the cases seen, then the 5, 50 and 95% points over the truth, twice.
+    """For each term: the cases seen, then the 5, 50 and 95% points over the true β, rate and R0.
 
     Without ``mended``, the participants are taken as everyone, and only their cases are seen.
     """
@@ -78,12 +78,12 @@ def fits_of(name: str, number: int, mended: bool) -> np.ndarray:
         fitter = procedure.Fitter(*parts)
         terms = fitter.from_prior(procedure.DEFAULT_RUNS, procedure.DEFAULT_RECONSTRUCTIONS)
     rows = []
-    for beta, rate, person, day in true_terms(name, number):
+    for r0, beta, rate, person, day in true_terms(name, number):
         counts = np.zeros(shape, int)
         np.add.at(counts, (group[person], day), counted[person])
         if counts.any():
             draws = fitter.posterior(terms, amounts_of(features_of(counts[None], yardstick))[0])
-            ratios = draws.beta / beta, draws.introductions / rate
+            ratios = draws.beta / beta, draws.introductions / rate, draws.r0 / r0
             rows.append([counts.sum(), *np.quantile(ratios, [0.05, 0.5, 0.95], axis=1).T.ravel()])
     return np.array(rows)
 
@@ -91,7 +91,7 @@ def fits_of(name: str, number: int, mended: bool) -> np.ndarray:
 def _scores(rows: np.ndarray) -> str:
     cells = [
         f"{np.mean((low <= 1) & (high >= 1)):.0%} | {np.median(middle) - 1:+.0%}"
-        for low, middle, high in (rows[:, 1:4].T, rows[:, 4:].T)
+        for low, middle, high in np.split(rows[:, 1:].T, 3)
     ]
     return f"{len(rows)} | {' | '.join(cells)}"
 
@@ -103,12 +103,16 @@ def coverage() -> None:
     def rows(mended: bool, *names: str) -> np.ndarray:
         return np.vstack([x for key, x in found.items() if key[0] in names and key[2] == mended])
 
-    print("| fitted on | data | terms | β held | β bias | rate held | rate bias |")
-    print("|---|---|---|---|---|---|---|")
+    print(
+        "| fitted on | data | terms | β held | β bias | rate held | rate bias | R0 held | R0 bias |"
+    )
+    print("|---" * 9 + "|")
     for mended, label in ((True, "everyone"), (False, "the sample")):
         for name in SETTINGS:
             print(f"| {label} | {name} | {_scores(rows(mended, name))} |")
-        print(f"| {label} | all | {_scores(rows(mended, *SETTINGS))} |")
+        every = rows(mended, *SETTINGS)
+        print(f"| {label} | all | {_scores(every)} |")
+        print(f"| {label} | all with over 30 cases | {_scores(every[every[:, 0] > 30])} |")
     print("\n| cases seen | upper over lower end of β: primary | all |\n|---|---|---|")
     for least, most in ((1, 9), (10, 30), (31, 100), (101, 999)):
         cells = []

@@ -1,6 +1,9 @@
-"""The seasonal-influenza preset against a real season: python benchmarks/season.py [FIGURE.png]"""
+"""The seasonal-influenza preset against a real season: python benchmarks/season.py
 
-import sys
+With --r0 LOW HIGH it tries another range, and with --figure FILE.png it draws the comparison.
+"""
+
+import argparse
 from pathlib import Path
 
 import numpy as np
@@ -29,9 +32,9 @@ SHOWN = {
 }
 
 
-def season(school: int) -> tuple[int, np.ndarray, np.ndarray, float]:
+def season(school: int, r0: list[float] | None) -> tuple[int, np.ndarray, np.ndarray, float]:
     """Its pupils, the real features, those of simulated seasons, and the share caught inside."""
-    sample, flu = sample_of(school), em.preset("seasonal-influenza")
+    sample, flu = sample_of(school), em.preset("seasonal-influenza", r0=r0)
     people = sample.population
     rate = ILL_FROM_OUTSIDE * len(people) / (1 - flu.asymptomatic) / (151 * 86400)
     model = em.preset("seasonal-influenza", introductions=rate, **CALENDAR)
@@ -67,13 +70,22 @@ def figure(sizes: np.ndarray, real: np.ndarray, bands: np.ndarray) -> Figure:
         (dots,) = axes.plot(places, real[:, k], "o", color=style.BLACK)
         axes.set_xticks(places, sizes, size=7.5)
         axes.set(title=title, ylim=(0, None), xlabel="School, by its number of pupils" * (k > 1))
+        if k == 3:  # It grows with the size of the school.
+            axes.set_ylim(0.8, 300)
+            style.as_log(axes, "y")
         style.as_percent(*[axes.yaxis] * (k == 0))
     style.legend(drawn, {"Real": dots, "Simulated median": median, "90% of seasons": band})
     return drawn
 
 
 def main() -> None:
-    found = sorted(in_parallel(season, [(x,) for x in schools(least=100)]), key=lambda x: x[0])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--r0", nargs=2, type=float)
+    parser.add_argument("--figure", type=Path)
+    given = parser.parse_args()
+    found = sorted(
+        in_parallel(season, [(x, given.r0) for x in schools(least=100)]), key=lambda x: x[0]
+    )
     sizes, real = (np.array([x[k] for x in found]) for k in (0, 1))
     bands = np.array([np.quantile(x[2], [0.05, 0.5, 0.95], axis=0) for x in found])
     print("| feature | real | simulated | schools below, within, above the 90% band |")
@@ -84,9 +96,9 @@ def main() -> None:
         counts = f"{below}, {len(found) - below - above}, {above}"
         print(f"| {title.replace(chr(10), ' ')} | {medians} | {counts} |")
     print(f"Caught in school: {np.average([x[3] for x in found], weights=sizes):.0%}")
-    for path in sys.argv[1:]:
+    if given.figure:
         with style.styled():
-            Path(path).write_bytes(style.rendered(figure(sizes, real, bands), "png", 100))
+            given.figure.write_bytes(style.rendered(figure(sizes, real, bands), "png", 100))
 
 
 if __name__ == "__main__":

@@ -68,7 +68,7 @@ def test_a_given_r0_is_held_against_the_range(r0, warned):
 
 def test_presets_say_whom_they_describe_and_suggest_a_term_near_one():
     flu = repr(em.simulate(small_school(), em.preset("seasonal-influenza"), runs=50, seed=1))
-    assert flu.startswith("The disease is seasonal influenza, with an R0 of 0.8")
+    assert flu.startswith("The disease is seasonal influenza, with an R0 of 1 (the")
     for words in ("lower than a community's", "primary schools", "ask about a whole term"):
         assert words in flu
     covid = em.simulate(small_school(), em.preset("covid-19", r0=2.5), runs=10, seed=1)

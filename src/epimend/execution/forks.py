@@ -9,6 +9,7 @@ Forking is safe only where we know every thread that runs, so the Python functio
 
 from __future__ import annotations
 
+import ctypes
 import functools
 import itertools
 import logging
@@ -39,11 +40,20 @@ def _leave_with_parent() -> None:
     os._exit(1)
 
 
+def _keep_freed_memory() -> None:
+    """Each task frees arrays that the next needs again, and fresh pages are slow to get."""
+    trim_threshold, mmap_threshold = -1, -3  # As in glibc's malloc.h.
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(mmap_threshold, 2**25)
+        mallopt(trim_threshold, 2**29)
+
+
 def _become_worker(records: Any) -> None:
     """The parent alone answers signals, and writes to the terminal."""
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     logging.getLogger("epimend").handlers = [logging.handlers.QueueHandler(records)]
+    _keep_freed_memory()
     threading.Thread(target=_leave_with_parent, daemon=True).start()
 
 

@@ -54,7 +54,7 @@ def days_of(network: ContactNetwork) -> Days:
     clock, lines = network.schedule, network.timelines
     some = slice(None, None, network.n_contacts // _SAMPLE + 1)
     seconds = clock.local_at(np.append(lines.starts[some], lines.ends[some]))
-    busy = np.bincount((seconds % DAY * _SLOTS // DAY).astype(int) % _SLOTS, minlength=_SLOTS)
+    busy = np.bincount(np.floor(seconds / (DAY / _SLOTS)).astype(int) % _SLOTS, minlength=_SLOTS)
     turn = 0.0
     if busy[0] + busy[-1] > _QUIET * busy.sum() and clock.resolution <= DAY / 12:
         apart = np.abs(np.arange(_SLOTS) - np.arange(_SLOTS)[:, None] + 0.5)
