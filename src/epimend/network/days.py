@@ -112,14 +112,22 @@ def days_with_contact(network: ContactNetwork) -> tuple[Mask, Ints]:
     days, lines = days_of(network), network.timelines
     edges = days.edges(days.count(network.schedule.span))
     met = np.zeros((len(network.population), len(edges) - 1), bool)
+    short = edges[-1] < 10 * network.n_contacts  # Then a table of ticks beats a search.
+    day_of_tick = np.repeat(np.arange(len(edges) - 1), np.diff(edges.clip(0))) if short else None
     # Some links at a time, since this runs on every read, however large.
     for low in range(0, network.n_links, _SAMPLE):
         offsets = lines.offsets[low : low + _SAMPLE + 1]
-        own = slice(offsets[0], offsets[-1])
+        starts, last = (x[offsets[0] : offsets[-1]] for x in (lines.starts, lines.ends))
         link = low + np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
-        day, last = np.searchsorted(edges, lines.starts[own], "right") - 1, lines.ends[own]
+        day = (
+            np.searchsorted(edges, starts, "right") - 1
+            if day_of_tick is None
+            else day_of_tick[starts]
+        )
         while len(link):
-            met[network.first[link], day] = met[network.second[link], day] = True
+            new = np.flatnonzero(np.diff(link * len(edges) + day, prepend=-1))
+            for person in (network.first[link[new]], network.second[link[new]]):
+                met[person, day[new]] = True
             longer = last > edges[day + 1]
             link, day, last = link[longer], day[longer] + 1, last[longer]
     return met, edges
