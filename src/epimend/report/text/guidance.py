@@ -32,7 +32,7 @@ def how_sure(result: DiseaseResult, outcome: Outcome, check: SelfCheck | None = 
     if not (outcome.mean_size_interval or outcome.prevalence_interval):
         lead = "No ranges were worked out for these figures, so take them as rough."
     else:
-        causes = ["who happened to take part"] * bool(result.parameters.get("bootstrap"))
+        causes = ["what the study happened to record"] * bool(result.parameters.get("bootstrap"))
         causes += ["the doubt in the fit"] * bool(model.get("draws"))
         causes += ["the ranges that were stated"] * bool(
             model.get("r0_range") or model.get("airborne_range") or "Ranges" in result.assumptions

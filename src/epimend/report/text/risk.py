@@ -79,7 +79,7 @@ def estimate_summary(result: Estimate) -> Summary:
         )
     answer.append(_without_mending(result, by_r0))
     if whole.is_term:
-        answer[-1] = f"{answer[-1][:-1]}, against {percent(whole.mean_size, 0)}."
+        answer[-1] = f"{answer[-1][:-1]}, against {percent(whole.mean_size, 0)} with mending."
     return Summary(
         "Outbreak risk for the whole population",
         sentences(*answer, term_hint(result)),
