@@ -13,7 +13,7 @@ def test_scenarios_are_paired_on_the_sample_and_the_population():
         "everyone": [em.Vaccination(coverage=1, efficacy=1)],
         "isolate": [em.Isolation(delay="1d")],
     }
-    found = em.compare(small_sample(), MODEL, scenarios, runs=600, bootstrap=10, seed=1).scenarios
+    found = em.compare(small_sample(), MODEL, scenarios, runs=600, seed=1).scenarios
     base, isolate = found["No measures"], found["isolate"].population
     for side in ("sample", "population"):
         assert np.array_equal(getattr(found["nothing"], side).sizes, getattr(base, side).sizes)
