@@ -40,7 +40,7 @@ def reading_time(people: int, label: str, columns: list[str], options: dict, tri
 
 def row(name: str, people: int) -> list[object]:
     small = reading_time(people // 10, *CASES[name], tries=3)
-    large = reading_time(people, *CASES[name], tries=1)
+    large = reading_time(people, *CASES[name], tries=3)
     return [name, f"{small:.2f}", f"{large:.1f}", f"{large / small:.1f} times"]
 
 
