@@ -254,9 +254,15 @@ def compare(
             )
         runs = experiment.count_runs(runs, _RUNS)
         return _on_one_network(sample, experiment, plans, open_days, runs, running)
-    mending: dict[str, Any] = {"method": method, "extend": extend, "open_days": open_days}
-    mending |= {"missing_activity": missing_activity, "unrecorded": unrecorded}
-    plan = plan_study(sample, experiment, **mending)
+    plan = plan_study(
+        sample,
+        experiment,
+        method=method,
+        extend=extend,
+        open_days=open_days,
+        missing_activity=missing_activity,
+        unrecorded=unrecorded,
+    )
     experiment, workspace, people = plan.experiment, plan.workspace, sample.population
     budget = Budget.of(
         experiment, workspace.recipe, experiment.count_runs(runs, _RUNS), reconstructions, bootstrap

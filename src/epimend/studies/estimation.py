@@ -150,9 +150,15 @@ def estimate(
         for total in _ends(population, "population")
         for share in reversed(_ends(participation, "participation"))
     ]
-    mending: dict[str, Any] = {"method": method, "extend": extend, "open_days": open_days}
-    mending |= {"missing_activity": missing_activity, "unrecorded": unrecorded}
-    plan = plan_study(completed[-1], experiment, **mending)
+    plan = plan_study(
+        completed[-1],
+        experiment,
+        method=method,
+        extend=extend,
+        open_days=open_days,
+        missing_activity=missing_activity,
+        unrecorded=unrecorded,
+    )
     experiment, largest, recipe = plan.experiment, plan.workspace, plan.workspace.recipe
     budget = Budget.of(experiment, recipe, experiment.count_runs(runs), reconstructions, bootstrap)
     gaps = (

@@ -230,9 +230,15 @@ def fit(
         raise InputError(f"{runs} runs are too few for {networks} reconstructions; raise --runs")
     who: dict[str, Any] = {"missing": missing, "population": population}
     who["participation"] = participation
-    mending: dict[str, Any] = {"method": method, "extend": extend, "open_days": open_days}
-    mending |= {"missing_activity": missing_activity, "unrecorded": unrecorded}
-    plan = plan_study(add_missing(sample, **who), experiment, **mending)
+    plan = plan_study(
+        add_missing(sample, **who),
+        experiment,
+        method=method,
+        extend=extend,
+        open_days=open_days,
+        missing_activity=missing_activity,
+        unrecorded=unrecorded,
+    )
     experiment, workspace, people = plan.experiment, plan.workspace, plan.workspace.people
 
     seconds = unknown.duration or 0.0
