@@ -10,6 +10,7 @@ import numba
 from numba.core import event
 
 from .kernel_cache import KernelCache
+from .kernel_compiler import compiled
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Compiled code never allocates, so it can do without reference counts, which are atomic and slow.
@@ -18,18 +19,17 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 def inline(function: _Function) -> _Function:
     """A small helper that kernels call. It may not return arrays."""
-    compiler = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
-    return cast(_Function, compiler(function))
+    return cast(_Function, compiled(function, helper=True, forceinline=True, **_OPTIONS))
 
 
 def subroutine(function: _Function) -> _Function:
     """A large or rarely run step of a kernel. Compiling it only once keeps the first run short."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(_Function, compiled(function, helper=True, **_OPTIONS))
 
 
 def kernel(function: _Function) -> _Function:
     """A serial kernel that releases the GIL, compiled on first use and cached where possible."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = compiled(function, helper=False, **_OPTIONS)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = cache = KernelCache(dispatcher)
         usual = dispatcher.compile
