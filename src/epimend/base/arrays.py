@@ -28,6 +28,21 @@ def offsets_of(counts: Ints) -> Ints:
     return offsets
 
 
+def stable_order(keys: Ints) -> Ints:
+    """As a stable ``argsort`` of whole numbers from 0 up, but several times as fast.
+
+    Each key's place rides in its lowest bits, since numpy sorts values faster than indices.
+    """
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits > 63:
+        return np.argsort(keys, kind="stable")
+    both = keys.astype(np.int64) << bits
+    both |= np.arange(len(keys))
+    both.sort()
+    both &= 2**bits - 1
+    return both
+
+
 def apportion(total: int, weights: ArrayLike) -> Ints:
     """Split ``total`` in proportion to ``weights``, by largest remainder."""
     exact = np.asarray(weights, float) * total / np.sum(np.asarray(weights, float))

@@ -106,7 +106,6 @@ class KernelCache(caching.NullCache):
             yield
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
         with contextlib.suppress(Exception):
             for path in self._saved(sig):
                 with contextlib.suppress(Exception):

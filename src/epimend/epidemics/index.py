@@ -14,31 +14,35 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Ints, offsets_of
+from ..base.arrays import Ints, offsets_of, stable_order
 from ..network.contacts import ContactNetwork, sum_by_person
 from ..network.folding import within_period
+from ..network.timelines import Timelines
+from ..network.wear import Spells
 from .kernels.pieces import MIRROR, PARTNER, STEP, Pieces
-from .kernels.sorting import count_pieces, fill_people, fill_steps
+from .kernels.sorting import Shared, count_pieces, fill_people, fill_steps
 
 _PIECES_PER_CONTACT = 6
 _ALWAYS_AFFORDABLE = 2**20
-_SORTED_AT_ONCE = 2**25
+# People get their pieces in blocks of so many pieces, whose rows stay in the processor's cache.
+_SORTED_AT_ONCE = 2**24
+# The guide has an entry for so many pieces, on average.
+_PIECES_PER_GUIDE = 32
 
 
 def ticks_per_step(network: ContactNetwork) -> int:
     """The shortest step that keeps pieces and steps in proportion to the contacts."""
     budget = max(_PIECES_PER_CONTACT * network.n_contacts, _ALWAYS_AFFORDABLE)
-    ticks = int(network.timelines.ends.sum() - network.timelines.starts.sum())
+    ticks = int(network.timelines.weights.sum())
     return max(1, math.ceil(max(ticks, network.schedule.span) / budget))
 
 
-def _counts(network: ContactNetwork, ticks: int) -> tuple[Ints, Ints]:
-    """Where each step's pieces begin, and each link's number of pieces."""
-    lines = network.timelines
-    changes = np.zeros(-(-network.schedule.span // ticks) + 1, np.int64)
-    per_link = np.zeros(network.n_links, np.int64)
-    count_pieces(lines.offsets, lines.starts, lines.ends, ticks, changes, per_link)
-    return offsets_of(np.cumsum(changes[:-1])), per_link
+def _count_steps(network: ContactNetwork, ticks: int) -> int:
+    return -(-network.schedule.span // ticks)
+
+
+def _spells(lines: Timelines) -> Spells:
+    return Spells(lines.offsets, lines.starts, lines.ends)
 
 
 def _narrowest(largest: int) -> type:
@@ -59,39 +63,82 @@ def _empty(network: ContactNetwork, ticks: int, offsets: Ints, rows: Any) -> Pie
     )
 
 
-def _steps(network: ContactNetwork, ticks: int, since: int, offsets: Ints) -> Pieces:
-    lines, pair = network.timelines, (_narrowest(len(network.population)), 2)
-    steps = _empty(network, ticks, offsets - offsets[0], pair)
-    links = (network.first, network.second, lines.offsets, lines.starts, lines.ends)
-    fill_steps(*links, ticks, since, steps.offsets.copy(), steps)
+def _sharing(network: ContactNetwork, links: Ints) -> Shared:
+    rows = network.timelines.as_copies()[1][links]
+    order = stable_order(rows)
+    rows, links = rows[order], links[order]
+    bounds = np.flatnonzero(np.diff(rows, prepend=-1, append=-1))
+    pairs = np.column_stack([network.first[links], network.second[links]])
+    return Shared(rows[bounds[:-1]], bounds, pairs.astype(_narrowest(len(network.population))))
+
+
+def _steps(network: ContactNetwork, ticks: int, links: Ints) -> Pieces:
+    """The pieces of some links, by step."""
+    lines, shared = _spells(network.timelines.as_copies()[0]), _sharing(network, links)
+    changes, copies = np.zeros(_count_steps(network, ticks) + 1, np.int64), np.diff(shared.bounds)
+    count_pieces(lines, shared.rows, copies, ticks, changes, np.empty_like(copies))
+    steps = _empty(network, ticks, offsets_of(np.cumsum(changes[:-1])), (shared.pairs.dtype, 2))
+    fill_steps(lines, shared, ticks, steps.offsets.copy(), steps)
     return steps
 
 
 def by_step(network: ContactNetwork, ticks: int | None = None) -> Pieces:
     """The pieces of each step."""
     network = within_period(network)
-    ticks = ticks or ticks_per_step(network)
-    return _steps(network, ticks, 0, _counts(network, ticks)[0])
+    return _steps(network, ticks or ticks_per_step(network), np.arange(network.n_links))
+
+
+def _pieces_by_person(network: ContactNetwork, ticks: int) -> Ints:
+    lines, which = network.timelines.as_copies()
+    counts = lines.weights
+    if ticks > 1:
+        rows, counts = np.arange(len(lines)), np.empty_like(counts)
+        unused = np.zeros(_count_steps(network, ticks) + 1, np.int64)
+        count_pieces(_spells(lines), rows, 0 * rows, ticks, unused, counts)
+    return sum_by_person(network, counts[which]).astype(np.int64)
+
+
+def _record(step: type, partner_at: int, mirror_at: int) -> np.dtype[Any]:
+    """Fields may overlap. A MIRROR at byte 0 takes no room, and is never used."""
+    formats, offsets = [step, np.uint32, np.uint16], [0, partner_at, mirror_at]
+    return np.dtype({"names": [STEP, PARTNER, MIRROR], "formats": formats, "offsets": offsets})
+
+
+def _room_for_people(network: ContactNetwork, ticks: int, mirrored: bool) -> Pieces:
+    """The index by person, with nothing in its rows or its guide yet."""
+    size, steps = len(network.population), _count_steps(network, ticks)
+    counts = _pieces_by_person(network, ticks)
+    offsets = offsets_of(counts)
+
+    bits = size.bit_length()
+    if steps << bits < 2**32:  # Nearly all networks, which then share their compiled engines.
+        mirrored = mirrored and bool(offsets[-1] <= _SORTED_AT_ONCE)
+        people = _empty(network, ticks, offsets, _record(np.uint32, 0, 4 * mirrored))
+        people = people._replace(partner_bits=bits, partner_mask=2**bits - 1, mirrored=mirrored)
+        people = people._replace(mirror_bits=(int(counts.max()) >> 16).bit_length())
+    else:
+        step = _narrowest(steps)
+        people = _empty(network, ticks, offsets, _record(step, np.dtype(step).itemsize, 0))
+    guide_bits = (_PIECES_PER_GUIDE * size * steps // max(int(offsets[-1]), 1)).bit_length()
+    guide = np.empty((size, (steps >> guide_bits) + 2), np.uint32)
+    return people._replace(guide=guide, guide_bits=guide_bits)
 
 
 def by_person(
     network: ContactNetwork, ticks: int | None = None, *, mirrored: bool = True
 ) -> Pieces:
-    """The pieces of each person. They are sorted by step a stretch of time at once."""
+    """The pieces of each person. Links that copy one timeline are sorted by step as one.
+
+    Mirrors save the plain engines a fifth of their time. A very large network does without them.
+    """
     network = within_period(network)
     ticks = ticks or ticks_per_step(network)
-    starts, per_link = _counts(network, ticks)
-    counts = sum_by_person(network, per_link).astype(np.int64)
-    if mirrored:
-        largest = {STEP: len(starts), PARTNER: len(counts), MIRROR: counts.max()}
-        bits, fields = 0, [(name, _narrowest(x)) for name, x in largest.items()]
-    else:  # One type for nearly all networks, since compiling the general engine is slow.
-        bits = len(counts).bit_length()
-        fields = [(STEP, np.uint32 if len(starts) << bits < 2**32 else np.int64)]
-    people = _empty(network, ticks, offsets_of(counts), fields)._replace(partner_bits=bits)
-    cursor, earlier = people.offsets.copy(), np.zeros_like(counts) if mirrored else None
-    cuts = np.searchsorted(starts, np.arange(0, starts[-1], _SORTED_AT_ONCE)).tolist()
-    for since, until in pairwise(sorted({*cuts, len(starts) - 1})):
-        steps = _steps(network, ticks, since, starts[since : until + 1])
-        fill_people(steps, since, cursor, earlier, people)
+    people, size = _room_for_people(network, ticks, mirrored), len(network.population)
+    earlier = np.zeros(size, np.int64) if people.mirrored else None
+    block = max(_SORTED_AT_ONCE, _count_steps(network, ticks))
+    cuts = np.searchsorted(people.offsets, np.arange(0, people.offsets[-1], block)).tolist()
+    for low, high in pairwise(sorted({0, *cuts, size})):
+        one, other = ((low <= end) & (end < high) for end in (network.first, network.second))
+        steps = _steps(network, ticks, np.flatnonzero(one | other))
+        fill_people(steps, low, people.offsets[low:high].copy(), earlier, people)
     return people

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints, joined, offsets_of, rounded_in_turn
+from ..base.arrays import Floats, Ints, joined, rounded_in_turn
 from ..base.errors import InputError
 from ..network.contacts import ContactNetwork
 from ..network.folding import within_period
@@ -84,13 +84,14 @@ class _Route:
         rows: Ints,
         factor: Floats | None = None,
     ) -> None:
-        self.clock, self.lines, self.rows = network.schedule, lines, rows
+        lines, which = lines.as_copies()
+        self.clock, self.lines, self.rows = network.schedule, lines, which[rows]
         self.infected, self.dose_per_tick = pairs.infected, pairs.dose_per_tick
         if factor is not None:
             self.dose_per_tick = self.dose_per_tick * factor[:, None]
         self.period = (self.clock.period or 1e300) / self.clock.resolution
-        self.before, self.contact = offsets_of(lines.ends - lines.starts), pairs.ticks.copy()
-        contact_until(lines.offsets, lines.ends, self.before, self.period, rows, self.contact)
+        self.before, self.contact = lines.ticks_before, pairs.ticks.copy()
+        contact_until(lines.offsets, lines.ends, self.before, self.period, self.rows, self.contact)
         self.early, self.late = (np.diff(self.contact, axis=1) * self.dose_per_tick).T
         self.doses = (self.early + self.late) * (self.early + self.late > _NO_DOSE)
 
@@ -179,7 +180,7 @@ def _on_links(
     """Pairs that have contacts, and their doses by contact."""
     lines, simulated = network.timelines, network.population.present.sum()
     # Heavy links carry most transmission, so they are drawn more often and count for less.
-    favour = np.sqrt(np.diff(offsets_of(lines.ends - lines.starts)[lines.offsets]))
+    favour = np.sqrt(lines.weights)
     total = favour.sum()
     links = np.repeat(
         np.arange(network.n_links), rounded_in_turn(favour * count / (total or 1), rng.random())

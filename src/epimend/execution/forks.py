@@ -10,7 +10,6 @@ Forking is safe only where we know every thread that runs, so the Python functio
 from __future__ import annotations
 
 import ctypes
-import functools
 import itertools
 import logging
 import logging.handlers
@@ -30,6 +29,8 @@ from .pools import Threads
 
 # A worker keeps so many workspaces, with whatever it has prepared for each.
 _KEPT = 4
+# Under older protocols of pickle, read-only arrays arrive writable, and kernels compile for both.
+_KEEPS_READ_ONLY = 5
 _workspaces: dict[int, Any] = {}
 
 
@@ -69,14 +70,6 @@ def _relay(records: Any) -> None:
         logging.getLogger("epimend").handle(records.get())
 
 
-@functools.cache
-def _load_compiler() -> None:
-    """Once before forking, and not once in each worker."""
-    from numba.core.registry import cpu_target
-
-    cpu_target.target_context.refresh()
-
-
 class Forks:
     """Tasks whose workspace ``is_small`` go to processes, and the others to threads."""
 
@@ -94,7 +87,6 @@ class Forks:
 
     def _processes(self) -> ProcessPoolExecutor:
         if self.executor is None:
-            _load_compiler()
             context = multiprocessing.get_context("fork")
             records = context.Queue()
             self.executor = ProcessPoolExecutor(self.count, context, _become_worker, (records,))
@@ -109,7 +101,7 @@ class Forks:
         if not getattr(workspace, "is_small", False):
             return self.large.submit(function, workspace, task)
         if workspace not in self.pickled:
-            self.pickled[workspace] = next(self.keys), pickle.dumps(workspace)
+            self.pickled[workspace] = next(self.keys), pickle.dumps(workspace, _KEEPS_READ_ONLY)
         try:
             return self._processes().submit(_work, function, *self.pickled[workspace], task)
         except OSError as error:

@@ -18,13 +18,13 @@ from .experiment import (
     count_reconstructions,
     ready_engine,
     run_as_is,
-    run_reconstructed,
 )
 from .intervals import Interval, bootstrap_intervals, check_replicates
 from .outcome import Outcome, run_fields, statistic_fields
 from .pooling import Pooled, Statistic, pooled
+from .reconstructions import run_reconstructed
 from .sensitivity import TAILS, Sensitivity, Variation
-from .strength import Strength, strength_of
+from .strength import Strength, mean_strength, strength_of
 from .workspace import Workspace
 
 
@@ -108,13 +108,19 @@ def analyse(
     doubt = doubt or Doubt.of(experiment.model, workspace.recipe)
     ready_engine(runner, workspace, experiment)
     experiment = calibrated(runner, workspace, experiment, reconstructed=True)
-    batches, failures = run_reconstructed(
-        runner, workspace, experiment, budget.runs, budget.reconstructions
+    batches, failures, measurements, repeats = run_reconstructed(
+        runner,
+        workspace,
+        experiment,
+        budget.runs,
+        budget.reconstructions,
+        replicates=budget.bootstrap,
+        measured=True,
     )
     values = pooled(batches, experiment, reconstructed=True)
-    strength = strength_of(runner, workspace, experiment, reconstructed=True)
+    strength = mean_strength(experiment, measurements)
     intervals, troubles = bootstrap_intervals(
-        runner, workspace, experiment, budget.runs, budget.bootstrap, values
+        workspace, experiment, budget.runs, budget.bootstrap, repeats, values
     )
     others = run_settings(runner, workspace, experiment, doubt, budget.runs, budget.reconstructions)
     sensitivity = Sensitivity(doubt, experiment, values, others)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.errors import InputError, ReconstructionError, check_share
+from ..base.errors import InputError, check_share
 from ..base.limits import check_size
 from ..base.seeds import derive_seed, stream
 from ..base.units import DAY, format_duration
@@ -32,6 +32,9 @@ from .workspace import Workspace
 LEAST_ENSEMBLE = 32
 _DEFAULT_DURATION = 180 * DAY
 _CALIBRATION_DRAWS, _CALIBRATION_NETWORKS = 20_000, 10
+# By default. Reconstructions with new days are slow to make, and long enough to differ little, as
+# ``benchmarks/effort.py`` shows.
+_RECONSTRUCTIONS, WITH_NEW_DAYS = 100, 20
 
 # What some runs on one network gave: an endemic level, or outbreaks under each scenario.
 Batch = Level | tuple[Outbreaks, ...]
@@ -237,43 +240,13 @@ def run_as_is(
     return runner.map(phase, _on_network, workspace, tasks)
 
 
-def _on_reconstruction(
-    workspace: Workspace, task: tuple[Experiment, range, int, int]
-) -> Batch | None:
-    experiment, runs, seed, number = task
-    try:
-        whole = workspace.whole(seed, number)
-    except ReconstructionError:
-        return None
-    return experiment.run(Arena(whole), runs, derive_seed(seed, "population"))
-
-
 def count_reconstructions(
     experiment: Experiment, runs: int, given: int | None, recipe: Recipe
 ) -> int:
     most = runs // LEAST_ENSEMBLE if experiment.endemic else runs
     if given is None:
-        return min(
-            most, 50 if recipe.extend else 100, max(runs // (64 if experiment.endemic else 20), 5)
-        )
+        usual = WITH_NEW_DAYS if recipe.extend else _RECONSTRUCTIONS
+        return min(most, usual, max(runs // (64 if experiment.endemic else 20), 5))
     if check_size(given, "reconstructions") > most:
         raise InputError(f"{runs} runs are too few for {given} reconstructions; raise --runs")
     return given
-
-
-def run_reconstructed(
-    runner: Runner,
-    workspace: Workspace,
-    experiment: Experiment,
-    runs: int,
-    reconstructions: int,
-    phase: str = "Whole population",
-) -> tuple[list[Batch], list[str]]:
-    """Simulate on many reconstructions. Returns a part for each that succeeded, and warnings."""
-    tasks = [(experiment, x, runner.seed, k) for k, x in enumerate(split(runs, reconstructions))]
-    parts = runner.map(phase, _on_reconstruction, workspace, tasks)
-    failed = [k for k, part in enumerate(parts) if not part]
-    if 2 * len(failed) > len(parts):
-        workspace.whole(runner.seed, failed[0])  # Fails again, this time with its reason.
-    doubt = f"{len(failed)} of {len(parts)} reconstructions failed, and their runs are left out."
-    return [part for part in parts if part], [doubt] * bool(failed)

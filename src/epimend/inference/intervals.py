@@ -6,12 +6,12 @@ estimate is made again. How those estimates scatter is how far one study can fal
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ..base.arrays import Floats
 from ..base.errors import InputError, ReconstructionError
@@ -19,9 +19,10 @@ from ..base.limits import check_size
 from ..base.seeds import derive_seed, stream
 from ..epidemics.engines import Arena
 from ..epidemics.r0 import OutOfReach
-from ..execution.runner import Runner
+from ..network.contacts import ContactNetwork
 from ..network.population import Population
-from .experiment import Experiment, split
+from ..surrogates.recipe import Recipe
+from .experiment import WITH_NEW_DAYS, Experiment, split
 from .pooling import Pooled, Statistic, ratio_with_variance, sums
 from .restudy import pace_doubt, restudied
 from .workspace import Workspace
@@ -40,15 +41,7 @@ _SHARES = ("p_large", "mean_size", "prevalence", "p_detected")
 Interval = tuple[float, float]
 
 
-@dataclass(frozen=True)
-class _Replicate:
-    experiment: Experiment
-    runs: int
-    seed: int
-    number: int
-
-
-class _Repeat(NamedTuple):
+class Repeat(NamedTuple):
     """Each statistic in one replicate, and its simulation variance."""
 
     value: Floats
@@ -61,11 +54,24 @@ def check_replicates(bootstrap: int) -> int:
     return int(bootstrap)
 
 
-def _replicate(workspace: Workspace, task: _Replicate) -> _Repeat | None:
-    experiment, rng = task.experiment, stream(task.seed, "bootstrap", task.number)
-    key = derive_seed(task.seed, "bootstrap runs", task.number)
+def count_populations(recipe: Recipe, replicates: int, reconstructions: int) -> int:
+    """How many reconstructions play the population. One with new days can be recorded many ways."""
+    return min(replicates, max(reconstructions, WITH_NEW_DAYS)) if recipe.extend else replicates
+
+
+def replicate(
+    workspace: Workspace,
+    population: ContactNetwork,
+    experiment: Experiment,
+    study_runs: int,
+    seed: int,
+    number: int,
+) -> Repeat | None:
+    """The study, made again on ``population``. None if that fails."""
+    rng, key = stream(seed, "bootstrap", number), derive_seed(seed, "bootstrap runs", number)
+    each = max(round(_RUN_SHARE * study_runs), _LEAST_RUNS)
     try:
-        rebuild = restudied(workspace, workspace.whole(task.seed, task.number), rng)
+        rebuild = restudied(workspace, population, rng)
         if doubt := pace_doubt(workspace):
             experiment = experiment.with_model(
                 beta=(experiment.model.beta or 0.0) * rng.lognormal(0, doubt)
@@ -75,19 +81,17 @@ def _replicate(workspace: Workspace, task: _Replicate) -> _Repeat | None:
         count = 1 if workspace.recipe.extend or workspace.network.totals else _RECONSTRUCTIONS
         networks = [rebuild(rng) for _ in range(count)]
         own, arenas = experiment.at_r0_on(networks, rng), cycle(map(Arena, networks))
-        runs = split(_RECONSTRUCTIONS * task.runs, _RECONSTRUCTIONS)
+        runs = split(_RECONSTRUCTIONS * each, _RECONSTRUCTIONS)
         parts = [own.run(next(arenas), numbers, key) for numbers in runs]
     except (ReconstructionError, OutOfReach):
         return None
-    return _Repeat(*ratio_with_variance(sums(parts, experiment)))
+    return Repeat(*ratio_with_variance(sums(parts, experiment)))
 
 
 def _interval(
     value: float, error: float, values: Floats, noise: Floats, people: Population
 ) -> Interval:
     """From one statistic's replicates, each with its own simulation variance."""
-    from scipy.special import stdtrit
-
     known = np.isfinite(values)
     if known.sum() < _LEAST_REPLICATES / 2 or not np.isfinite(value):
         return np.nan, np.nan
@@ -109,20 +113,19 @@ def _interval(
 
 
 def bootstrap_intervals(
-    runner: Runner,
     workspace: Workspace,
     experiment: Experiment,
     runs: int,
     replicates: int,
+    done: Sequence[Repeat],
     estimates: Mapping[Statistic, Pooled],
 ) -> tuple[dict[Statistic, Interval], list[str]]:
-    """An interval for each estimate (a value and its standard error), and warnings."""
+    """An interval for each estimate (a value and its standard error), and warnings.
+
+    ``done`` are the replicates that succeeded.
+    """
     if not replicates:
         return {}, []
-    each = max(round(_RUN_SHARE * runs), _LEAST_RUNS)
-    tasks = [_Replicate(experiment.lean(), each, runner.seed, k) for k in range(replicates)]
-    results = runner.map("Intervals", _replicate, workspace, tasks)
-    done = [result for result in results if result]
     failed = f"{replicates - len(done)} of {replicates} bootstrap reconstructions failed"
     if 2 * len(done) < replicates:
         return {}, [f"There are no intervals, because {failed}."]

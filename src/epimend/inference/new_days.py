@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -10,9 +9,7 @@ from ..base.errors import InputError, ReconstructionError
 from ..base.seeds import derive_seed, stream
 from ..base.units import DAY, WEEK
 from ..epidemics.engines import Arena
-from ..epidemics.index import ticks_per_step
 from ..execution.runner import Runner
-from ..network.contacts import ContactNetwork
 from .experiment import LEAST_ENSEMBLE, Batch, Experiment, split
 from .outcome import Outcome, outcome_of
 from .workspace import Workspace
@@ -22,11 +19,6 @@ _NETWORKS = 4
 _CONTACTS, _SECONDS = 2_000_000, 21 * DAY
 
 
-def _arena(network: ContactNetwork) -> Arena:
-    """With so few steps that the recording's own compiled engine serves. It is no less exact."""
-    return Arena(network, max(ticks_per_step(network), math.ceil(network.schedule.span / 65_000)))
-
-
 def _try(workspace: Workspace, task: tuple[Experiment, int, int]) -> tuple[Batch, ...]:
     experiment, runs, seed = task
     count = min(_NETWORKS, runs // (LEAST_ENSEMBLE if experiment.endemic else 1))
@@ -34,7 +26,7 @@ def _try(workspace: Workspace, task: tuple[Experiment, int, int]) -> tuple[Batch
         networks = [workspace.whole(seed, k) for k in range(count)]
         experiment = experiment.at_r0_on(networks[:2], stream(seed, "calibrate"))
         parts, key = zip(networks, split(runs, count), strict=True), derive_seed(seed, "population")
-        return tuple(experiment.run(_arena(network), numbers, key) for network, numbers in parts)
+        return tuple(experiment.run(Arena(network), numbers, key) for network, numbers in parts)
     except (InputError, ReconstructionError):
         return ()
 

@@ -9,8 +9,9 @@ from ..epidemics.endemic import Level
 from ..execution.runner import Runner
 from ..surrogates.recipe import Recipe
 from .baselines import Baselines, with_open_days
-from .experiment import LEAST_ENSEMBLE, Batch, Experiment, run_reconstructed
+from .experiment import LEAST_ENSEMBLE, Batch, Experiment
 from .outcome import Outcome, outcome_fields, outcome_of
+from .reconstructions import run_reconstructed
 from .workspace import Workspace
 
 CLOSED_DAYS = "Closed days"
@@ -57,7 +58,7 @@ def rough_outcome(
     """With no intervals or detail."""
     experiment, least = experiment.lean(), LEAST_ENSEMBLE if experiment.endemic else 1
     networks = max(min(networks, runs // least), 1)
-    batches, _ = run_reconstructed(runner, workspace, experiment, runs, networks, phase)
+    batches = run_reconstructed(runner, workspace, experiment, runs, networks, phase).batches
     return outcome_of(batches, experiment, workspace.people, reconstructed=True)
 
 

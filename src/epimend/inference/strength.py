@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +12,13 @@ from ..base.errors import ReconstructionError
 from ..base.seeds import stream
 from ..epidemics.r0 import Offspring, draw_offspring
 from ..execution.runner import Runner
+from ..network.contacts import ContactNetwork
 from ..network.mixing import Mixing, mixing_of
 from .experiment import Experiment
 from .workspace import Workspace
 
 # Enough for a standard error of about 1% in either number.
-_DRAWS, _RECONSTRUCTIONS = 12_000, 3
+_DRAWS, MEASURED_NETWORKS = 12_000, 3
 
 
 class Strength(NamedTuple):
@@ -28,26 +29,48 @@ class Strength(NamedTuple):
     mixing: Mixing | None
 
 
-def _measure(
-    workspace: Workspace, task: tuple[Experiment, int, int, bool]
-) -> tuple[Offspring, Mixing | None] | None:
-    experiment, seed, number, reconstructed = task
-    with contextlib.suppress(ReconstructionError):
+class Measurement(NamedTuple):
+    """Of one network. Only one that was mended has its ``mixing`` measured."""
+
+    offspring: Offspring
+    mixing: Mixing | None
+
+
+def measure(
+    workspace: Workspace,
+    network: ContactNetwork,
+    experiment: Experiment,
+    seed: int,
+    number: int,
+    reconstructed: bool,
+) -> Measurement:
+    rng = stream(seed, "offspring", number)
+    offspring = draw_offspring(experiment.on_calendar(network), experiment.model, _DRAWS, rng)
+    mended = reconstructed and workspace.reconstructor.stages
+    return Measurement(offspring, mixing_of(network) if mended else None)
+
+
+def _measure(workspace: Workspace, task: tuple[Experiment, int, int, bool]) -> Measurement | None:
+    _, seed, number, reconstructed = task
+    try:
         network = (workspace.whole if reconstructed else workspace.recorded)(seed, number)
-        rng = stream(seed, "offspring", number)
-        offspring = draw_offspring(experiment.on_calendar(network), experiment.model, _DRAWS, rng)
-        mended = reconstructed and workspace.reconstructor.stages
-        return offspring, mixing_of(network) if mended else None
-    return None
+    except ReconstructionError:
+        return None
+    return measure(workspace, network, *task)
 
 
 def strength_of(
     runner: Runner, workspace: Workspace, experiment: Experiment, *, reconstructed: bool
 ) -> Strength:
-    """For an experiment whose β is set. A disease with no recovery has neither number."""
-    networks, model = _RECONSTRUCTIONS if reconstructed else 1, experiment.model
+    """For an experiment whose β is set."""
+    networks = MEASURED_NETWORKS if reconstructed else 1
     tasks = [(experiment.lean(), runner.seed, k, reconstructed) for k in range(networks)]
-    drawn = [x for x in runner.map("R0", _measure, workspace, tasks) if x]
+    return mean_strength(experiment, [x for x in runner.map("R0", _measure, workspace, tasks) if x])
+
+
+def mean_strength(experiment: Experiment, drawn: Sequence[Measurement]) -> Strength:
+    """A disease with no recovery has neither number."""
+    model = experiment.model
     mixing = None
     if matrices := [x for _, x in drawn if x]:
         people, contacts, minutes = zip(*matrices, strict=True)

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints, frozen
+from ..base.arrays import Floats, Ints, frozen, stable_order
 from ..base.errors import InputError
 from .additions import Additions
 from .population import MISSING, Population
 from .provenance import Provenance
 from .schedule import Schedule
-from .timelines import Timelines
+from .timelines import Copies, Timelines
 from .totals import Totals
 from .wear import Wear
 
@@ -51,7 +51,7 @@ class ContactNetwork:
 
     @property
     def n_contacts(self) -> int:
-        return len(self.timelines.starts)
+        return int(self.timelines.offsets[-1])
 
     @property
     def weights(self) -> Floats:
@@ -114,12 +114,12 @@ def with_links(
 
     Link ``k`` gets timeline ``which[k]``, or timeline ``k`` without ``which``.
     """
-    order = np.argsort(pair_keys(one, other, len(network.population)))
+    order = stable_order(pair_keys(one, other, len(network.population)))
     return replace(
         network,
         first=np.minimum(one, other)[order],
         second=np.maximum(one, other)[order],
-        timelines=timelines.take(order if which is None else which[order]),
+        timelines=Copies(timelines, order if which is None else which[order]),
     )
 
 

@@ -15,7 +15,8 @@ from .timelines import Timelines
 
 _THURSDAY = 3  # 1 January 1970
 _SLOTS = 48
-_SAMPLE = 100_000
+# So many contacts show the quietest hour. The days of so many links are looked up at once.
+_SAMPLE, _AT_ONCE = 20_000, 100_000
 # Midnight serves if the hour around it has no more than this share of all contact.
 _QUIET = 0.002
 
@@ -52,8 +53,7 @@ def weekday_at(clock: Schedule, ticks: Ints) -> Ints:
 
 def days_of(network: ContactNetwork) -> Days:
     clock, lines = network.schedule, network.timelines
-    some = slice(None, None, network.n_contacts // _SAMPLE + 1)
-    seconds = clock.local_at(np.append(lines.starts[some], lines.ends[some]))
+    seconds = clock.local_at(np.concatenate(lines.some_contacts(_SAMPLE)))
     busy = np.bincount(np.floor(seconds / (DAY / _SLOTS)).astype(int) % _SLOTS, minlength=_SLOTS)
     turn = 0.0
     if busy[0] + busy[-1] > _QUIET * busy.sum() and clock.resolution <= DAY / 12:
@@ -112,22 +112,24 @@ def days_with_contact(network: ContactNetwork) -> tuple[Mask, Ints]:
     days, lines = days_of(network), network.timelines
     edges = days.edges(days.count(network.schedule.span))
     met = np.zeros((len(network.population), len(edges) - 1), bool)
+    count, cells = met.shape[1], met.reshape(-1)
     short = edges[-1] < 10 * network.n_contacts  # Then a table of ticks beats a search.
-    day_of_tick = np.repeat(np.arange(len(edges) - 1), np.diff(edges.clip(0))) if short else None
+    table = np.repeat(np.arange(count, dtype=np.int32), np.diff(edges.clip(0))) if short else None
+
+    def day_of(ticks: Ints) -> Ints:
+        return np.searchsorted(edges, ticks, "right") - 1 if table is None else table.take(ticks)
+
     # Some links at a time, since this runs on every read, however large.
-    for low in range(0, network.n_links, _SAMPLE):
-        offsets = lines.offsets[low : low + _SAMPLE + 1]
-        starts, last = (x[offsets[0] : offsets[-1]] for x in (lines.starts, lines.ends))
-        link = low + np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
-        day = (
-            np.searchsorted(edges, starts, "right") - 1
-            if day_of_tick is None
-            else day_of_tick[starts]
-        )
-        while len(link):
-            new = np.flatnonzero(np.diff(link * len(edges) + day, prepend=-1))
-            for person in (network.first[link[new]], network.second[link[new]]):
-                met[person, day[new]] = True
-            longer = last > edges[day + 1]
-            link, day, last = link[longer], day[longer] + 1, last[longer]
+    for low in range(0, network.n_links, _AT_ONCE):
+        offsets = lines.offsets[low : low + _AT_ONCE + 1]
+        starts, ends = (x[offsets[0] : offsets[-1]] for x in (lines.starts, lines.ends))
+        day, last = day_of(starts), day_of(ends - 1)
+        overnight = np.flatnonzero(last > day)
+        for person in (network.first, network.second):
+            row = np.repeat(person[low : low + _AT_ONCE] * np.int64(count), np.diff(offsets))
+            cells[row + day] = True
+            longer, later = overnight, 1
+            while len(longer):
+                cells[row[longer] + day[longer] + later] = True
+                longer, later = longer[last[longer] > day[longer] + later], later + 1
     return met, edges

@@ -23,7 +23,7 @@ def idle_share(network: ContactNetwork) -> float:
         and not network.totals
     ):
         return 0.0
-    phase = lines.starts[:: network.n_contacts // _SAMPLE + 1] * clock.resolution % DAY
+    phase = lines.some_contacts(_SAMPLE)[0] * clock.resolution % DAY
     # A contact at a time of day that was recorded n times, of the m in a period, stands for m / n.
     recorded, repeated = (np.ceil((x - phase) / DAY) for x in (clock.span_seconds, clock.period))
     return float(1 - 1 / np.mean(repeated / np.maximum(recorded, 1)))
@@ -31,13 +31,15 @@ def idle_share(network: ContactNetwork) -> float:
 
 def visitors(network: ContactNetwork) -> Mask:
     """Who was seen only briefly, with no wear times or times on site to explain it."""
-    clock, lines, size = network.schedule, network.timelines, len(network.population)
+    clock, size = network.schedule, len(network.population)
     if network.totals and len(network.totals.edges) < 5:  # Too few bins to show a brief stay.
         return np.zeros(size, bool)
     arrived, left = np.full(size, clock.span), np.zeros(size, np.int64)
+    lines, which = network.timelines.as_copies()
+    began, ended = lines.starts[lines.offsets[:-1]][which], lines.ends[lines.offsets[1:] - 1][which]
     for end in (network.first, network.second):
-        np.minimum.at(arrived, end, lines.starts[lines.offsets[:-1]])
-        np.maximum.at(left, end, lines.ends[lines.offsets[1:] - 1])
+        np.minimum.at(arrived, end, began)
+        np.maximum.at(left, end, ended)
     stay = clock.to_active(left) - clock.to_active(arrived)
     brief = (left > 0) & (stay < _BRIEF * clock.active_offsets[-1])
     for times in filter(None, (network.wear, network.present)):

@@ -199,14 +199,9 @@ def activity_timeline(network: ContactNetwork, bins: int = 200) -> tuple[Floats,
 
 def common_ties(network: ContactNetwork, strength: Floats) -> Floats:
     """For each link, the sum over its ends' common neighbours of the product of two strengths."""
-    from scipy.sparse import csr_array
+    from .gathering import sum_over_triangles
 
     size = len(network.population)
-    ties = csr_array((strength, (network.first, network.second)), shape=(size, size))
-    ties = ties + ties.T
-    ends = (
-        np.array_split(x, network.n_links // 20_000 + 1) for x in (network.first, network.second)
-    )
-    return np.concatenate(
-        [ties[i].multiply(ties[j]).sum(axis=1) for i, j in zip(*ends, strict=True)]
-    )
+    sums, starts = np.zeros(network.n_links), np.searchsorted(network.first, np.arange(size + 1))
+    sum_over_triangles(starts, network.second, strength.astype(float), np.full(size, -1), sums)
+    return sums

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Ints, frozen, offsets_of
+from ..base.lazy import lazy
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,20 +55,36 @@ class Timelines:
         return np.repeat(np.arange(len(self)), self.counts)
 
     @property
+    def ticks_before(self) -> Ints:
+        """The total length of the contacts before each one, and then of them all."""
+        before = np.zeros(len(self.starts) + 1, np.int64)
+        np.subtract(self.ends, self.starts, out=before[1:])
+        return np.cumsum(before, out=before)
+
+    @lazy
     def weights(self) -> Ints:
         """Ticks of contact in each timeline."""
-        return np.add.reduceat(self.ends - self.starts, self.offsets[:-1])
+        return frozen(np.add.reduceat(self.ends - self.starts, self.offsets[:-1]), np.int64)
+
+    def as_copies(self) -> tuple[Timelines, Ints]:
+        """Timelines that hold their own contacts, and which of those each of these is."""
+        return self, np.arange(len(self))
+
+    def some_contacts(self, most: int) -> tuple[Ints, Ints]:
+        """The starts and ends of every so-manieth contact, up to ``most`` of them."""
+        every = self.offsets[-1] // most + 1
+        if every == 1:
+            return self.starts, self.ends
+        lines, which = self.as_copies()
+        counts = np.diff(-(-self.offsets // every))
+        shifts = np.repeat(lines.offsets[which] - self.offsets[:-1], counts)
+        chosen = np.arange(0, self.offsets[-1], every) + shifts
+        return lines.starts[chosen], lines.ends[chosen]
 
     def take(self, which: Ints) -> Timelines:
-        """Copies of the timelines with the given indices, in that order."""
-        from .gathering import gather_rows
-
-        which = frozen(which, np.int64)
-        offsets = offsets_of(self.counts[which])
-        starts, ends = np.empty((2, offsets[-1]), np.int64)
-        gather_rows(self.offsets, self.starts, which, starts)
-        gather_rows(self.offsets, self.ends, which, ends)
-        return Timelines(offsets, starts, ends)
+        """The timelines with the given indices, in that order."""
+        copies = Copies(self, which)
+        return Timelines(copies.offsets, copies.starts, copies.ends)
 
     def followed_by(self, other: Timelines) -> Timelines:
         return Timelines(
@@ -81,3 +98,42 @@ class Timelines:
             np.array_equal(getattr(self, name), getattr(other, name))
             for name in ("offsets", "starts", "ends")
         )
+
+
+class Copies(Timelines):
+    """Timeline ``k`` is timeline ``which[k]`` of the ``originals``.
+
+    Surrogate links repeat observed ones. Their ``starts`` and ``ends`` are written out only when
+    something asks for them, and simulating does not, which saves most of a reconstruction's memory.
+    """
+
+    originals: Timelines
+    which: Ints
+
+    def __init__(self, lines: Timelines, which: Ints) -> None:
+        lines, rows = lines.as_copies()
+        which = rows[which]
+        offsets = frozen(offsets_of(lines.counts[which]), np.int64)
+        vars(self).update(originals=lines, which=frozen(which, np.int64), offsets=offsets)
+
+    def _written_out(self, values: Ints) -> Ints:
+        from .gathering import gather_rows
+
+        out = np.empty(self.offsets[-1], np.int64)
+        gather_rows(self.originals.offsets, values, self.which, out)
+        return frozen(out, np.int64)
+
+    @lazy
+    def starts(self) -> Ints:
+        return self._written_out(self.originals.starts)
+
+    @lazy
+    def ends(self) -> Ints:
+        return self._written_out(self.originals.ends)
+
+    @lazy
+    def weights(self) -> Ints:
+        return frozen(self.originals.weights[self.which], np.int64)
+
+    def as_copies(self) -> tuple[Timelines, Ints]:
+        return self.originals, self.which

@@ -69,6 +69,8 @@ class Places:
 
     @property
     def needed(self) -> bool:
+        if not self.members.any():
+            return False
         stated = self.sample.present is not None and self.members[self.sample.present.person].any()
         return bool(stated or self._occupied.min() < self.sample.schedule.active_offsets[-1])
 

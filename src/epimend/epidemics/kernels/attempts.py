@@ -13,7 +13,7 @@ import numpy as np
 from ...base.accelerate import inline
 from ...base.arrays import Floats, Ints
 from ...base.draws import exponential
-from .pieces import STEP, Pieces, step_of
+from .pieces import Pieces, pieces_near, step_of
 
 FAR = 1e15
 # More than the rounding error in a time, so that it never falls back into the lap before.
@@ -53,7 +53,8 @@ def locate(people: Pieces, person: int, time: float, slack: float) -> tuple[int,
     """
     lap = lap_of(time, people.period)
     step = int(min(time - lap, FAR))
-    low, left = people.offsets[person], people.offsets[person + 1] - people.offsets[person]
+    low, high = pieces_near(people, person, step)
+    left = high - low
     while left > slack:
         half = left >> 1
         # All bits set if that piece is earlier. A comparison would be compiled to a branch.
@@ -92,7 +93,7 @@ def next_attempt(
         passed = int(into)
         piece, into = piece + passed, into - passed
         piece, lap = wrapped(piece, lap, begin, end, min(people.period, 1e100))
-        step = lap + people.rows[np.uint64(piece)][STEP]
+        step = lap + step_of(people, piece)
         if step >= until:
             break
         opens, closes = cover_of(people, piece)

@@ -16,10 +16,12 @@ STEP, PARTNER, MIRROR = "step", "partner", "mirror"
 class Pieces(NamedTuple):
     """Pieces in rows of a ragged array, with the clock that their steps refer to.
 
-    By step, ``rows`` has two columns of people. By person, it has records sorted by step: of STEP,
-    PARTNER and MIRROR (how many of the partner's pieces come before that step), or else of STEP
-    alone, with the partner in its lowest ``partner_bits``. ``cover`` has the part of the step that
-    each piece covers, and is empty if all cover the whole of it.
+    By step, ``rows`` has two columns of people. By person, it has records of STEP and PARTNER,
+    sorted by step. Where both fit in four bytes they share those, with the partner in the lowest
+    ``partner_bits``. ``guide[person, k]`` counts a person's pieces before step ``k << guide_bits``.
+    If ``mirrored``, MIRROR counts the partner's pieces before a piece's own step, less its lowest
+    ``mirror_bits``. ``cover`` has the part of the step that each piece covers, and is empty if all
+    cover the whole of it.
     """
 
     offsets: Ints
@@ -29,6 +31,11 @@ class Pieces(NamedTuple):
     period: float
     start_range: float
     partner_bits: int = 0
+    partner_mask: int = -1
+    guide: Ints = np.zeros((0, 0), np.uint32)
+    guide_bits: int = 0
+    mirrored: bool = False
+    mirror_bits: int = 0
 
 
 @inline
@@ -38,5 +45,29 @@ def step_of(people: Pieces, piece: Any) -> int:
 
 @inline
 def partner_of(people: Pieces, piece: Any) -> int:
-    """For records of STEP alone."""
-    return int(np.int64(people.rows[np.uint64(piece)][STEP]) & (1 << people.partner_bits) - 1)
+    return int(np.int64(people.rows[np.uint64(piece)][PARTNER]) & people.partner_mask)
+
+
+@inline
+def set_piece(people: Pieces, piece: np.uint64, step: int, partner: Any) -> None:
+    row, bits = people.rows[piece], people.partner_bits
+    row[PARTNER] = partner
+    row[STEP] = step << bits | np.int64(partner) & (1 << bits) - 1
+
+
+@inline
+def pieces_near(people: Pieces, person: int, step: int) -> tuple[int, int]:
+    """From the guide: the person's first piece in or after ``step`` lies between these two."""
+    row, begin = people.guide[np.uint64(person)], people.offsets[np.uint64(person)]
+    column = min(max(step, 0) >> people.guide_bits, len(row) - 2)
+    return begin + row[np.uint64(column)], begin + row[np.uint64(column + 1)]
+
+
+@inline
+def mirror_of(people: Pieces, piece: Any) -> int:
+    """The partner's first piece in this one's step, or one a little earlier."""
+    partner = partner_of(people, piece)
+    if not people.mirrored:
+        return pieces_near(people, partner, step_of(people, piece))[0]
+    before = np.int64(people.rows[np.uint64(piece)][MIRROR]) << people.mirror_bits
+    return int(people.offsets[np.uint64(partner)] + before)

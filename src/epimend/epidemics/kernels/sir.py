@@ -10,11 +10,12 @@ import numpy as np
 from ...base.accelerate import inline, kernel
 from ...base.arrays import Floats, Ints
 from ...base.draws import exponential, fill_exponentials, substream, uniform
-from .attempts import BATCH, Noted, cover_of, locate, new_noted, wrapped
+from .attempts import BATCH, Noted, cover_of, locate, new_noted
 from .cases import NOBODY, START, WHO, Log, draw_first_case, record
-from .pieces import MIRROR, PARTNER, STEP, Pieces
+from .pieces import Pieces, mirror_of, partner_of, step_of
 from .polling import stopped
-from .tournament import EMPTY, bring_forward, new_tournament, take_first
+from .prefetching import prefetch
+from .tournament import EMPTY, bring_forward, first_of, new_tournament, take_first
 
 # Above this many attempts per piece, a look at every piece is cheaper than a draw per attempt.
 _SCAN_ABOVE = 0.3
@@ -50,10 +51,10 @@ def _offer(
     people: Pieces, front: Frontier, source: int, piece: int | np.uint64, time: float, lap: float
 ) -> None:
     """Take a transmission along ``piece`` if it beats the partner's earliest so far."""
-    partner = people.rows[np.uint64(piece)][PARTNER]
+    partner = np.uint64(partner_of(people, piece))
     if time < front.time[partner]:
         front.time[partner], front.lap[partner], front.source[partner] = time, lap, source
-        front.piece[partner] = people.offsets[partner] + people.rows[np.uint64(piece)][MIRROR]
+        front.piece[partner] = mirror_of(people, piece)
         bring_forward(front.tree, int(np.int64(partner)), time)
 
 
@@ -78,27 +79,31 @@ def _attempt(
 ) -> int:
     """Draw the attempts as a Poisson process along the person's pieces, lap after lap."""
     me, noted = np.uint64(person), front.noted
-    now, lap, piece = front.time[me], front.lap[me], front.piece[me]
-    begin, end = people.offsets[me], people.offsets[me + np.uint64(1)]
-    period, step = min(people.period, 1e100), now if begin < end else math.inf
-    place, passed = 0.0, 0
+    now, lap, begin = front.time[me], front.lap[me], people.offsets[me]
+    # The place counts the person's pieces. Its fraction is how far into that piece's step it is.
+    place, pieces = float(front.piece[me] - begin), float(people.offsets[me + np.uint64(1)] - begin)
+    period, step = min(people.period, 1e100), now if pieces else math.inf
     while step < until:
         # Noting attempts without a branch lets the processor fetch many pieces at once.
         used, count = _restock(front, used, state), np.uint64(0)
         while used < BATCH:
-            place += front.draws[np.uint64(used)] * mean_gap
-            piece, lap = wrapped(piece + int(place) - passed, lap, begin, end, period)
-            used, passed = used + 1, int(place)
-            step = lap + people.rows[np.uint64(piece)][STEP]
+            place, used = place + front.draws[np.uint64(used)] * mean_gap, used + 1
+            if place >= pieces:
+                laps = np.floor(place / pieces)
+                place, lap = max(place - laps * pieces, 0.0), lap + laps * period
+                place = place if place < pieces else 0.0  # Only by rounding.
+            piece = begin + int(place)
+            step = lap + step_of(people, piece)
             if step >= until:
                 break
-            noted.piece[count], noted.lap[count], noted.into[count] = piece, lap, place - passed
-            count += np.uint64(step < front.time[people.rows[np.uint64(piece)][PARTNER]])
+            noted.lap[count], noted.into[count] = lap, place
+            count += np.uint64(step < front.time[np.uint64(partner_of(people, piece))])
         for k in range(count):
-            time = noted.lap[k] + people.rows[np.uint64(noted.piece[k])][STEP] + noted.into[k]
-            opens, closes = cover_of(people, noted.piece[k])
-            if now <= time < until and opens <= noted.into[k] < closes:
-                _offer(people, front, person, noted.piece[k], time, noted.lap[k])
+            piece, into = begin + int(noted.into[k]), noted.into[k] - int(noted.into[k])
+            time = noted.lap[k] + step_of(people, piece) + into
+            opens, closes = cover_of(people, np.uint64(piece))
+            if now <= time < until and opens <= into < closes:
+                _offer(people, front, person, piece, time, noted.lap[k])
     return used
 
 
@@ -112,8 +117,8 @@ def _next_open(
     """
     at, stop = np.uint64(piece), np.uint64(end)
     while at < stop:
-        step = lap + people.rows[at][STEP]
-        if step >= until or front.time[people.rows[at][PARTNER]] > step:
+        step = lap + step_of(people, at)
+        if step >= until or front.time[np.uint64(partner_of(people, at))] > step:
             break
         at += np.uint64(1)
     return int(np.int64(at))
@@ -133,10 +138,10 @@ def _scan(
                 break
             piece, end, lap, wrapped = people.offsets[person], first, lap + people.period, True
             continue
-        step = lap + people.rows[np.uint64(piece)][STEP]
+        step = lap + step_of(people, piece)
         if step >= until:
             break
-        if front.time[people.rows[np.uint64(piece)][PARTNER]] > now:
+        if front.time[np.uint64(partner_of(people, piece))] > now:
             opens, closes = cover_of(people, piece)
             into = min(max(opens, now - step), closes) + exponential(state) * mean_gap
             later = 0.0
@@ -147,6 +152,13 @@ def _scan(
             if time < until and (later or into < closes):
                 _offer(people, front, person, piece, time, lap + later)
         piece += 1
+
+
+@inline
+def _look_ahead(people: Pieces, front: Frontier) -> None:
+    """Start fetching the pieces of whoever is likely to be next."""
+    person = np.uint64(min(first_of(front.tree), len(front.piece) - 1))
+    prefetch(people.rows, front.piece[person])
 
 
 @kernel
@@ -187,6 +199,7 @@ def run_sir(
             else:  # Scans take nothing from the batch, so a short run would waste most of it.
                 length = exponential(state) * mean_period
             now = front.time[np.uint64(person)]
+            _look_ahead(people, front)
             record(log, case, person, front.source[np.uint64(person)], now, now, now + length)
             case += 1
             if length >= scan_after:

@@ -11,7 +11,7 @@ from ...base.accelerate import inline, kernel
 from ...base.arrays import Floats, Ints
 from ...base.draws import exponential
 from .attempts import lap_of, lap_of_attempt, locate, next_attempt
-from .pieces import MIRROR, PARTNER, Pieces
+from .pieces import Pieces, mirror_of, partner_of
 from .polling import stopped
 from .queue import Queue, pop, push, room
 
@@ -45,8 +45,8 @@ def _infect(
         )
         if time == math.inf:
             return size
-        partner = people.rows[np.uint64(piece)][PARTNER]
-        if time >= recovery[partner]:
+        partner = partner_of(people, piece)
+        if time >= recovery[np.uint64(partner)]:
             if not room(queue, size):
                 return -1
             size = push(queue, size, time, piece)
@@ -89,14 +89,14 @@ def advance_sis(
                 piece, lap = first_piece[person], first_lap
             else:
                 now, along, size = pop(queue, size)
-                person = int(np.int64(people.rows[along][PARTNER]))
+                person = partner_of(people, along)
                 if now < recovery[person]:
                     continue
                 if recovery[person] < 0:
                     touched[count] = person
                     count += 1
                 recovery[person] = now + exponential(state) / mu
-                piece = people.offsets[person] + people.rows[along][MIRROR]
+                piece = mirror_of(people, along)
                 lap = lap_of_attempt(people, along, now)
             size = _infect(
                 people, person, piece, lap, now, end, mean_gap, recovery, queue, size, state

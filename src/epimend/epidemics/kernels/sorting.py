@@ -2,80 +2,106 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...base.accelerate import inline, kernel
 from ...base.arrays import Ints
-from .pieces import MIRROR, PARTNER, STEP, Pieces
+from ...network.wear import Spells
+from .pieces import MIRROR, Pieces, set_piece
+from .prefetching import prefetch
+
+
+class Shared(NamedTuple):
+    """Links by their timeline: ``pairs[bounds[k]:bounds[k + 1]]`` have the one in ``rows[k]``."""
+
+    rows: Ints
+    bounds: Ints
+    pairs: Ints
 
 
 @inline
-def _steps_of(start: int, end: int, ticks: int) -> tuple[int, int]:
+def _steps_of(lines: Spells, contact: int, ticks: int) -> tuple[np.uint64, np.uint64]:
+    start, end = (
+        np.uint64(lines.starts[np.uint64(contact)]),
+        np.uint64(lines.ends[np.uint64(contact)]),
+    )
     if ticks == 1:
         return start, end
-    return start // ticks, (end + ticks - 1) // ticks
+    return start // np.uint64(ticks), (end + np.uint64(ticks - 1)) // np.uint64(ticks)
 
 
 @kernel
 def count_pieces(
-    offsets: Ints, starts: Ints, ends: Ints, ticks: int, changes: Ints, per_link: Ints
+    lines: Spells, rows: Ints, copies: Ints, ticks: int, changes: Ints, per_row: Ints
 ) -> None:
-    """Count each link's pieces, and how the number of pieces changes from step to step."""
-    for link in range(len(per_link)):
-        for contact in range(offsets[link], offsets[link + 1]):
-            low, high = _steps_of(starts[contact], ends[contact], ticks)
-            changes[low] += 1
-            changes[high] -= 1
-            per_link[link] += high - low
+    """Count the pieces of some timelines, and how their copies' total changes at each step."""
+    for k in range(len(rows)):
+        count, weight = 0, copies[k]
+        for contact in range(lines.offsets[rows[k]], lines.offsets[rows[k] + 1]):
+            low, high = _steps_of(lines, contact, ticks)
+            changes[low] += weight
+            changes[high] -= weight
+            count += int(np.int64(high - low))
+        per_row[k] = count
 
 
 @kernel
-def fill_steps(
-    first: Ints,
-    second: Ints,
-    offsets: Ints,
-    starts: Ints,
-    ends: Ints,
-    ticks: int,
-    since: int,
-    cursor: Ints,
-    steps: Pieces,
+def fill_steps(lines: Spells, links: Shared, ticks: int, cursor: Ints, steps: Pieces) -> None:
+    """Put each piece in its step. Those of links that share a timeline go in together."""
+    for k in range(len(links.rows)):
+        pairs = links.pairs[links.bounds[k] : links.bounds[k + 1]]
+        for contact in range(lines.offsets[links.rows[k]], lines.offsets[links.rows[k] + 1]):
+            low, high = _steps_of(lines, contact, ticks)
+            for step in range(low, high):
+                piece = np.uint64(cursor[step])
+                cursor[step] += len(pairs)
+                for pair in range(len(pairs)):
+                    steps.rows[piece, 0], steps.rows[piece, 1] = pairs[pair, 0], pairs[pair, 1]
+                    if ticks > 1:
+                        tick = np.int64(step) * ticks
+                        steps.cover[piece, 0] = max(lines.starts[contact] - tick, 0) / ticks
+                        steps.cover[piece, 1] = min(lines.ends[contact] - tick, ticks) / ticks
+                    piece += np.uint64(1)
+
+
+@inline
+def _deal_step(
+    steps: Pieces, step: int, low: int, cursor: Ints, earlier: Ints | None, people: Pieces
 ) -> None:
-    """Put each piece in its step, for the steps that ``steps`` has, from ``since`` on."""
-    for link in range(len(first)):
-        for contact in range(offsets[link], offsets[link + 1]):
-            low, high = _steps_of(starts[contact], ends[contact], ticks)
-            for step in range(max(low, since), min(high, since + len(cursor) - 1)):
-                piece = np.uint64(cursor[step - since])
-                cursor[step - since] += 1
-                steps.rows[piece, 0] = first[link]
-                steps.rows[piece, 1] = second[link]
-                if ticks > 1:
-                    steps.cover[piece, 0] = max(starts[contact] - step * ticks, 0) / ticks
-                    steps.cover[piece, 1] = min(ends[contact] - step * ticks, ticks) / ticks
+    pieces = range(np.uint64(steps.offsets[step]), np.uint64(steps.offsets[step + 1]))
+    for piece in pieces:
+        for side in range(2):
+            person, partner = steps.rows[piece, side], steps.rows[piece, 1 - side]
+            own = np.uint64(np.int64(person) - low)  # Huge for anyone before ``low``.
+            if own < np.uint64(len(cursor)):
+                row = np.uint64(cursor[own])
+                cursor[own] += 1
+                prefetch(people.rows, row + np.uint64(24))
+                set_piece(people, row, step, partner)
+                if earlier is not None:
+                    people.rows[row][MIRROR] = earlier[partner] >> people.mirror_bits
+                if len(steps.cover):
+                    people.cover[row, 0] = steps.cover[piece, 0]
+                    people.cover[row, 1] = steps.cover[piece, 1]
+    if earlier is not None:
+        for piece in pieces:
+            earlier[steps.rows[piece, 0]] += 1
+            earlier[steps.rows[piece, 1]] += 1
 
 
 @kernel
 def fill_people(
-    steps: Pieces, since: int, cursor: Ints, earlier: Ints | None, people: Pieces
+    steps: Pieces, low: int, cursor: Ints, earlier: Ints | None, people: Pieces
 ) -> None:
-    """Deal the pieces out to both their people. ``earlier`` counts theirs before this step."""
-    packed = (1 << people.partner_bits) - 1
-    for step in range(len(steps.offsets) - 1):
-        pieces = range(np.uint64(steps.offsets[step]), np.uint64(steps.offsets[step + 1]))
-        for piece in pieces:
-            for side in range(2):
-                person, partner = steps.rows[piece, side], steps.rows[piece, 1 - side]
-                slot = np.uint64(cursor[person])
-                cursor[person] += 1
-                people.rows[slot][STEP] = (since + step) << people.partner_bits | partner & packed
-                if earlier is not None:
-                    people.rows[slot][PARTNER] = partner
-                    people.rows[slot][MIRROR] = earlier[partner]
-                if len(steps.cover):
-                    people.cover[slot, 0] = steps.cover[piece, 0]
-                    people.cover[slot, 1] = steps.cover[piece, 1]
-        if earlier is not None:
-            for piece in pieces:
-                earlier[steps.rows[piece, 0]] += 1
-                earlier[steps.rows[piece, 1]] += 1
+    """Deal the pieces out to the people from ``low`` on, whose next free rows are in ``cursor``.
+
+    For mirrors, ``earlier`` counts everyone's pieces before the current step.
+    """
+    width, last = 1 << people.guide_bits, len(steps.offsets) - 1
+    for column in range(people.guide.shape[1]):
+        for own in range(len(cursor)):
+            people.guide[low + own, column] = cursor[own] - people.offsets[low + own]
+        for step in range(column * width, min((column + 1) * width, last)):
+            _deal_step(steps, step, low, cursor, earlier, people)

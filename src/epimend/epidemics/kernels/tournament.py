@@ -31,10 +31,15 @@ def bring_forward(tree: Ints, person: int, time: float) -> None:
 
 
 @inline
+def first_of(tree: Ints) -> int:
+    """Whose event is the earliest. If there is none, this may be beyond the last person."""
+    return int(tree[1] & (len(tree) >> 1) - 1)
+
+
+@inline
 def take_first(tree: Ints) -> int:
     """Remove the earliest event, and return its person."""
-    leaves = len(tree) >> 1
-    person = tree[1] & (leaves - 1)
+    leaves, person = len(tree) >> 1, first_of(tree)
     key, node = EMPTY, np.uint64(leaves + person)
     while node > 1:
         tree[node] = key
@@ -44,4 +49,4 @@ def take_first(tree: Ints) -> int:
         key = min(key, others)
         node >>= np.uint64(2)
     tree[1] = key
-    return int(person)
+    return person

@@ -17,11 +17,11 @@ from ...inference.experiment import (
     Experiment,
     plan_experiment,
     run_as_is,
-    run_reconstructed,
     split,
 )
 from ...inference.outcome import Outcome, outcome_of
 from ...inference.phases import PhaseCurve, Source, phase_curves
+from ...inference.reconstructions import run_reconstructed
 from ...inference.trials import Cell, run_cells
 from ...inference.workspace import Workspace
 from ...network.contacts import ContactNetwork, without_missing
@@ -126,7 +126,7 @@ class Lab:
         )
         space = Workspace(add_missing(sample, participation=1 - assumed), Recipe("wst"))
         experiment, effort = self._experiment(data, Setting()), self.effort
-        parts, _ = run_reconstructed(
+        parts, *_ = run_reconstructed(
             self.runner, space, experiment, effort.runs, effort.resamplings
         )
         return outcome_of(parts, experiment, space.people, reconstructed=True)

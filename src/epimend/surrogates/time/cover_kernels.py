@@ -13,20 +13,31 @@ from ...base.arrays import Floats, Ints
 from ...network.wear import Spells
 from ...network.wear_kernels import next_gap, next_gap_on_site
 
+GUIDES_PER_DAY = 1024
+
 
 class Timetable(NamedTuple):
     """Day ``d`` starts at tick ``days[d]``. ``elapsed`` is operational time at every ``width``
     ticks from ``start``. Nothing was observed from day ``recorded`` on, nor in ``gaps``.
-    Contacts are made only within ``windows``, and never for someone who is ``away``."""
+    Contacts are made only within ``windows``, and never for someone who is ``away``. ``guide[k]``
+    is the last place in ``elapsed`` that is at most ``k / GUIDES_PER_DAY``."""
 
     days: Ints
     recorded: int
     start: float
     width: float
     elapsed: Floats
+    guide: Ints
     gaps: Spells
     away: Spells
     windows: Spells
+
+
+@inline
+def has_any(spells: Spells, one: int, other: int) -> bool:
+    """Whether either of a pair has spells of their own."""
+    offsets = spells.offsets
+    return bool(offsets[one] < offsets[one + 1] or offsets[other] < offsets[other + 1])
 
 
 @inline
@@ -76,11 +87,16 @@ def seen_until(timetable: Timetable, one: int, other: int, day: int, until: int)
 @kernel
 def observed_shares(timetable: Timetable, one: Ints, other: Ints, shares: Floats) -> None:
     """The observed share of each recorded day, for each pair."""
+    usual = -1  # The latest pair with no gaps but the system's, which all such pairs share.
     for pair in range(len(one)):
+        is_usual = not has_any(timetable.gaps, one[pair], other[pair])
         for day in range(timetable.recorded):
-            shares[pair, day] = seen_until(
-                timetable, one[pair], other[pair], day, timetable.days[day + 1]
-            )
+            if is_usual and usual >= 0:
+                shares[pair, day] = shares[usual, day]
+            else:
+                until = timetable.days[day + 1]
+                shares[pair, day] = seen_until(timetable, one[pair], other[pair], day, until)
+        usual = pair if is_usual else usual
 
 
 @kernel

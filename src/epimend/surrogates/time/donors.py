@@ -42,7 +42,8 @@ def calibration(
     middles = np.exp((_EDGES[1:] + _EDGES[:-1]) / 2)
     yields = -np.expm1(-middles) * (passed[high] - passed[low]) / (high - low)
 
-    counts = np.histogram(np.log(expected.clip(1e-300, middles[-1])), _EDGES, weights=weights)[0]
+    bins = (np.log(expected.clip(1e-300, middles[-1])) - LOWEST) * BINS_PER_LOG
+    counts = np.bincount(bins[bins >= 0].astype(np.int64), weights[bins >= 0], len(middles))
     shifts = np.arange(-BINS_PER_LOG, BINS_PER_LOG + 1)
     shifted = np.clip(np.arange(len(counts)) + shifts[:, None], 0, len(counts) - 1)
     totals = np.maximum.accumulate(np.sum(counts * yields[shifted], axis=1))

@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ...base.accelerate import inline, kernel
 from ...base.arrays import Floats, Ints
 from ...base.draws import below, exponential
 from ...network.wear import Spells
 from ...network.wear_kernels import next_gap_on_site, next_spell
-from .cover_kernels import Timetable, clock_at, share_to_fill
+from .cover_kernels import GUIDES_PER_DAY, Timetable, clock_at, has_any, share_to_fill
 
 LOWEST, BINS_PER_LOG = -8.0, 4
+# What a day is like for a *usual* pair, which has no gap or absence of its own then: its share to
+# fill, and its first opening in ticks and in operational time. Each is -1 until it is worked out.
+USUAL_DAY = np.dtype(
+    [("share", "f8"), ("opens", "i8"), ("closes", "i8"), ("low", "f8"), ("high", "f8")]
+)
 
 
 class Ties(NamedTuple):
@@ -37,22 +45,20 @@ class Donors(NamedTuple):
 
 
 @inline
-def _tick_at(timetable: Timetable, elapsed: float, since: int, until: int) -> int:
-    """The tick, between two others, at which operational time reaches ``elapsed``."""
-    low = int(max(since - timetable.start, 0.0) / timetable.width)
-    left = (
-        min(int((until - timetable.start) / timetable.width) + 1, len(timetable.elapsed) - 1) - low
-    )
-    while left > 1:
+def _tick_at(timetable: Timetable, elapsed: float) -> int:
+    """The last tick at which operational time is no more than ``elapsed``."""
+    passed, mark = timetable.elapsed, min(int(elapsed * GUIDES_PER_DAY), len(timetable.guide) - 2)
+    low, last = int(np.int64(timetable.guide[np.uint64(mark)])), len(passed) - 2
+    left = min(int(np.int64(timetable.guide[np.uint64(mark + 1)])), last) - low + 1
+    while left > 2:
         half = left >> 1
-        low += half * (timetable.elapsed[low + half] <= elapsed)
+        low += half * (passed[np.uint64(low + half)] <= elapsed)
         left -= half
-    rise = max(timetable.elapsed[low + 1] - timetable.elapsed[low], 1e-12)
-    return int(
-        timetable.start
-        + timetable.width * (low + min((elapsed - timetable.elapsed[low]) / rise, 1.0))
-        + 0.01
-    )
+    low = min(low, last)
+    low = min(low + (passed[np.uint64(low + 1)] <= elapsed), last)
+    before, after = passed[np.uint64(low)], passed[np.uint64(low + 1)]
+    within = min((elapsed - before) / max(after - before, 1e-12), 1.0)
+    return int(timetable.start + timetable.width * (low + within) + 0.01)
 
 
 @inline
@@ -89,6 +95,8 @@ def _copy_day(
     other: int,
     day: int,
     share: float,
+    known: Any,
+    usual: bool,
     seen: Spells,
     kept: int,
     last: int,
@@ -101,8 +109,14 @@ def _copy_day(
     The observed contacts ``kept:last`` go in between. Returns the next of those, and the count.
     """
     until, passed = timetable.days[day + 1], 0.0
-    opens, closes = _next_opening(timetable, one, other, max(timetable.days[day], 0), until)
-    free, low, high = opens, clock_at(timetable, opens), clock_at(timetable, closes)
+    if usual and known["opens"] >= 0:
+        opens, closes, low, high = known["opens"], known["closes"], known["low"], known["high"]
+    else:
+        opens, closes = _next_opening(timetable, one, other, max(timetable.days[day], 0), until)
+        low, high = clock_at(timetable, opens), clock_at(timetable, closes)
+        if usual:
+            known["opens"], known["closes"], known["low"], known["high"] = opens, closes, low, high
+    free = opens
     for contact in range(donors.offsets[donor], donors.offsets[donor + 1]):
         place, length = donors.places[contact] * share, donors.lengths[contact]
         while place > passed + high - low or free >= closes:
@@ -111,7 +125,7 @@ def _copy_day(
                 break
             passed, free, opens, closes = passed + high - low, later, later, shuts
             low, high = clock_at(timetable, opens), clock_at(timetable, closes)
-        start = _tick_at(timetable, low + max(place - passed, 0.0), opens, closes)
+        start = _tick_at(timetable, low + max(place - passed, 0.0))
         start = max(min(start, closes - length), free)
         if start < closes:
             while kept < last and seen.starts[kept] < start:
@@ -133,6 +147,7 @@ def fill_timelines(
     donors: Donors,
     seen: Spells,
     state: Ints,
+    usual_days: NDArray[Any],
     out: Spells,
 ) -> bool:
     """Write each tie's observed and surrogate contacts to ``out``. False if they do not fit."""
@@ -144,10 +159,18 @@ def fill_timelines(
             kept, last = seen.offsets[ties.link[tie]], seen.offsets[ties.link[tie] + 1]
         # A pair meets on a day if a Poisson process with intensity λx has an event in it.
         wait = exponential(state)
+        usual_from = timetable.recorded * has_any(timetable.gaps, one, other)
+        if has_any(timetable.away, one, other):
+            usual_from = len(day_effects)
         for day in range(len(day_effects)):
             expected = ties.rate[tie] * day_effects[day] * factors[one, day] * factors[other, day]
-            if expected > 0:
-                expected *= share_to_fill(timetable, one, other, day)
+            usual, known = day >= usual_from, usual_days[day]
+            share = known["share"]
+            if (share < 0 or not usual) and expected > 0:
+                share = share_to_fill(timetable, one, other, day)
+                if usual:
+                    known["share"] = share
+            expected *= share
             wait -= expected
             if wait >= 0:
                 continue
@@ -159,7 +182,6 @@ def fill_timelines(
                 out.starts
             ):
                 return False
-            share = share_to_fill(timetable, one, other, day)
             kept, count = _copy_day(
                 timetable,
                 donors,
@@ -168,6 +190,8 @@ def fill_timelines(
                 other,
                 day,
                 share,
+                known,
+                usual,
                 seen,
                 kept,
                 last,

@@ -26,9 +26,9 @@ from ...network.timelines import Timelines
 from ...network.wear import Spells, Wear
 from .. import priors
 from ..attendance import Attendees, choose
-from .cover_kernels import Timetable
+from .cover_kernels import GUIDES_PER_DAY, Timetable
 from .donors import calibration, match_donors
-from .filling_kernels import Donors, Ties, fill_timelines
+from .filling_kernels import USUAL_DAY, Donors, Ties, fill_timelines
 from .recording import Recording
 from .rhythm import Rhythm
 from .ties import LOG_RATES, STEP, rate_posteriors
@@ -46,12 +46,17 @@ def lay_out_days(
     period = days * DAY if days and clock.period else clock.period
     schedule = rhythm.schedule(templates, span, period)
     windows = np.array([0, len(schedule.starts)]), schedule.starts.copy(), schedule.ends.copy()
+    elapsed = rhythm.elapsed(templates)
+    marks = np.ceil(elapsed * GUIDES_PER_DAY).astype(np.int64)
     timetable = Timetable(
         days=np.minimum(rhythm.days.edges(count), span),
         recorded=min(rhythm.recorded, count),
         start=rhythm.days.start,
         width=rhythm.days.length / rhythm.bins,
-        elapsed=rhythm.elapsed(templates),
+        elapsed=elapsed,
+        guide=np.repeat(
+            np.arange(len(marks), dtype=np.uint32), np.diff(marks, append=marks[-1] + 2)
+        ),
         gaps=gaps_of(rhythm.sample, span),
         away=away_of(rhythm.sample, span),
         windows=Spells(*windows),
@@ -126,7 +131,8 @@ class TimeModel:
             own = np.flatnonzero(ties.kind == kind)
             one, other = ties.one[own], ties.other[own]
             expected = self.recording.observed(one, other) * self.day_effects[: self.recording.days]
-            expected *= rng.gamma(shape, 1 / shape, (2, *expected.shape)).prod(axis=0)
+            factors = rng.gamma(shape, 1 / shape, (len(own) + 1, self.recording.days))
+            expected *= factors[1:] * factors[:-1]  # Each serves two pairs, to save draws.
             expected *= rates[own, None]
             both_there = (1 - people.absence[one]) * (1 - people.absence[other])
             weights = np.broadcast_to(both_there[:, None], expected.shape)
@@ -143,10 +149,11 @@ class TimeModel:
         # A first guess at the number of contacts. If it is too low, the same draw is made again.
         growth = self.day_effects.sum() / np.median(self.evidence.total)
         state, room = new_state(rng), int(sample.n_contacts * (1 + growth)) + 1000
+        usual_days = np.full(len(self.day_effects), -1, USUAL_DAY)
         while True:
             check_limit("SURROGATE_CONTACTS", room - sample.n_contacts, "surrogate contacts")
             out = Spells(np.zeros(len(ties.rate) + 1, np.int64), *np.empty((2, room), np.int64))
-            if fill_timelines(*given, state.copy(), out):
+            if fill_timelines(*given, state.copy(), usual_days, out):
                 break
             room *= 2
         met, count = np.flatnonzero(np.diff(out.offsets)), out.offsets[-1]

@@ -29,6 +29,11 @@ LOG_RATES = np.arange(-6.0, 6.1, STEP)
 _RATES = np.exp(LOG_RATES)
 # Contact times are counted in doublings, and the logs of exposures in steps of the grid.
 _DOUBLINGS, _LOG_EXPOSURES = 13, STEP * np.arange(-8, 4)
+# So λx lies on a grid too. By exposure and rate, ``_PRODUCT`` is its place in ``_EXPECTED``.
+_PRODUCT = np.arange(len(_LOG_EXPOSURES))[:, None] + np.arange(len(LOG_RATES))
+_EXPECTED = np.exp(_LOG_EXPOSURES[0] + LOG_RATES[0] + STEP * np.arange(_PRODUCT.max() + 1))
+# A log chance below this counts as this, since exp is slow where it underflows.
+_NEGLIGIBLE = -600.0
 # The parameters are fitted to at most so many links, for speed.
 _MOST_LINKS = 1500
 
@@ -71,24 +76,30 @@ def _strata(evidence: Evidence) -> Ints:
 
 
 def _log_meetings(times: Floats) -> Floats:
-    """The log chance of a meeting of each length, by (doublings, exposure) and then by rate."""
+    """The log chance of a meeting of each length, by (doublings, exposure) and then by rate.
+
+    The first axis has that, and then its derivatives with respect to α, β and log σ.
+    """
     from scipy.special import ndtr
 
     intercept, slope, log_sd = times
-    expected = np.exp(_LOG_EXPOSURES)[:, None] * _RATES
-    bounds = np.array([-np.inf, *range(1, _DOUBLINGS), np.inf])[:, None, None]
-    below = ndtr((bounds - intercept - slope * np.log1p(expected)) / np.exp(log_sd))
+    sd, growth = np.exp(log_sd), np.log1p(_EXPECTED)
+    scores = (np.arange(1, _DOUBLINGS)[:, None] - intercept - slope * growth) / sd
+    density = np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
     # The floor keeps one freak day from deciding a link's rate.
-    chances = (np.diff(below, axis=0) + 1e-4) * -np.expm1(-expected)
-    return np.log(chances).reshape(-1, len(_RATES))
+    chances = np.diff(ndtr(scores), axis=0, prepend=0, append=1) + 1e-4
+    changes = -density * np.array([np.full_like(scores, 1 / sd), 0 * scores + growth / sd, scores])
+    slopes = np.diff(changes, axis=1, prepend=0, append=0) / chances
+    tables = np.array([np.log(chances * -np.expm1(-_EXPECTED)), *slopes])
+    return tables[:, :, _PRODUCT].reshape(len(tables), -1, len(_RATES))
 
 
 def _normalised(logs: Floats) -> tuple[Floats, Floats]:
-    """Rows as chances, and the logs of what they added up to."""
-    top = logs.max(axis=1, keepdims=True)
-    chances = np.exp(logs - top)
-    total = chances.sum(axis=1, keepdims=True)
-    return chances / total, (np.log(total) + top)[:, 0]
+    """Columns as chances, and the logs of what they added up to."""
+    top = logs.max(axis=0)
+    chances = np.exp(np.maximum(logs - top, _NEGLIGIBLE))
+    total = chances.sum(axis=0)
+    return chances / total, np.log(total) + top
 
 
 class TieModel:
@@ -117,24 +128,27 @@ class TieModel:
         some = np.arange(0, len(self.total), -(-len(self.total) // _MOST_LINKS))
         meetings, strata = self.meetings[some], self.strata[some]
         by_row, terms = meetings.T.tocsr(), len(_TERMS)
-        log_apart = -self.apart[some, None] * _RATES
-        log_seen = np.log(-np.expm1(-self.total[some, None] * _RATES))
+        # These and the chances below have a row for each rate, and a column for each link.
+        log_apart = -_RATES[:, None] * self.apart[some]
+        seen = -np.expm1(-_RATES[:, None] * self.total[some])
+        in_stratum = (strata[:, None] == np.arange(len(_STRATA))).astype(float)
 
         def cost(scores: Floats) -> tuple[float, Floats]:
             values = mean + sd * scores
-            times, log_density = values[terms:], _log_density(values)[strata]
-            table = _log_meetings(times)
-            given_data, log_data = _normalised(meetings @ table + log_apart + log_density)
-            given_seen, log_truncation = _normalised(log_seen + log_density)
-            # Fisher's identity: the gradient is the posterior mean of the gradient given u.
-            surplus = given_data - given_seen
-            by_stratum = [surplus[strata == k].sum(axis=0) for k in range(len(_STRATA))]
-            used = by_row @ given_data
-            slopes = [(_log_meetings(times + 1e-5 * x) - table) / 1e-5 for x in np.eye(len(times))]
-            gradient = np.append(
-                np.sum(_TERMS * by_stratum, axis=(1, 2)), [np.sum(used * x) for x in slopes]
+            tables, log_density = _log_meetings(values[terms:]), _log_density(values).T
+            log_density = log_density - log_density.max(axis=0)
+            given_data, log_data = _normalised(
+                log_apart + log_density.take(strata, axis=1) + (meetings @ tables[0]).T
             )
-            value = np.sum(scores**2) / 2 - np.sum(log_data - log_truncation)
+            given_seen = seen * np.exp(log_density).take(strata, axis=1)
+            truncation = given_seen.sum(axis=0)
+            # Fisher's identity: the gradient is the posterior mean of the gradient given u.
+            surplus = ((given_data - given_seen / truncation) @ in_stratum).T
+            gradient = np.append(
+                np.sum(_TERMS * surplus, axis=(1, 2)),
+                np.sum(tables[1:] * (by_row @ given_data.T), axis=(1, 2)),
+            )
+            value = np.sum(scores**2) / 2 - np.sum(log_data - np.log(truncation))
             return value, scores - gradient * sd
 
         found = minimize(
@@ -149,8 +163,9 @@ class TieModel:
 
     def posterior(self, values: Floats) -> Floats:
         """For each link, the chance of each of ``LOG_RATES``."""
-        logs = self.meetings @ _log_meetings(values[len(_TERMS) :]) - self.apart[:, None] * _RATES
-        return _normalised(logs + _log_density(values)[self.strata])[0]
+        table = _log_meetings(values[len(_TERMS) :])[0]
+        logs = self.meetings @ table - self.apart[:, None] * _RATES
+        return _normalised((logs + _log_density(values)[self.strata]).T.copy())[0].T
 
 
 def _log_density(values: Floats) -> Floats:

@@ -1,0 +1,102 @@
+"""Draw each of a study's reconstructions once, and do everything with it while it is at hand.
+
+A reconstruction carries some of the study's runs. The first few also have their R0 measured, and
+play the population in the bootstrap's replicates.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..base.errors import ReconstructionError
+from ..base.seeds import derive_seed
+from ..epidemics.engines import Arena
+from ..execution.runner import Runner
+from .experiment import Batch, Experiment, split
+from .intervals import Repeat, count_populations, replicate
+from .strength import MEASURED_NETWORKS, Measurement, measure
+from .workspace import Workspace
+
+
+@dataclass(frozen=True)
+class _Uses:
+    """Of reconstruction ``number``. ``runs`` and ``replicates`` are numbers, and may be none."""
+
+    experiment: Experiment
+    seed: int
+    number: int
+    runs: range
+    replicates: range
+    study_runs: int
+    measured: bool
+
+
+class _Found(NamedTuple):
+    batch: Batch | None
+    measurement: Measurement | None
+    repeats: tuple[Repeat | None, ...]
+
+
+class Findings(NamedTuple):
+    """From the reconstructions that succeeded. ``failures`` says how many did not, in words."""
+
+    batches: list[Batch]
+    failures: list[str]
+    measurements: list[Measurement]
+    repeats: list[Repeat]
+
+
+def _use(workspace: Workspace, task: _Uses) -> _Found:
+    experiment, seed, lean = task.experiment, task.seed, task.experiment.lean()
+    try:
+        whole = workspace.whole(seed, task.number)
+    except ReconstructionError:
+        return _Found(None, None, ())
+    key = derive_seed(seed, "population")
+    return _Found(
+        experiment.run(Arena(whole), task.runs, key) if task.runs else None,
+        measure(workspace, whole, lean, seed, task.number, True) if task.measured else None,
+        tuple(replicate(workspace, whole, lean, task.study_runs, seed, k) for k in task.replicates),
+    )
+
+
+def run_reconstructed(
+    runner: Runner,
+    workspace: Workspace,
+    experiment: Experiment,
+    runs: int,
+    reconstructions: int,
+    phase: str = "Whole population",
+    *,
+    replicates: int = 0,
+    measured: bool = False,
+) -> Findings:
+    """Spread the runs over so many reconstructions. ``measured`` asks for R0 as well."""
+    populations = count_populations(workspace.recipe, replicates, reconstructions)
+    measurements, shares = MEASURED_NETWORKS * measured, split(runs, reconstructions)
+    tasks = [
+        _Uses(
+            experiment,
+            runner.seed,
+            k,
+            runs=shares[k] if k < reconstructions else range(0),
+            replicates=range(k, replicates, populations) if k < populations else range(0),
+            study_runs=runs,
+            measured=k < measurements,
+        )
+        for k in range(max(reconstructions, populations, measurements))
+    ]
+    found = runner.map(phase, _use, workspace, tasks)
+    failed = [k for k in range(reconstructions) if not found[k].batch]
+    if 2 * len(failed) > reconstructions:
+        workspace.whole(runner.seed, failed[0])  # Fails again, this time with its reason.
+    doubt = (
+        f"{len(failed)} of {reconstructions} reconstructions failed, and their runs are left out."
+    )
+    return Findings(
+        [x.batch for x in found if x.batch],
+        [doubt] * bool(failed),
+        [x.measurement for x in found if x.measurement],
+        [repeat for x in found for repeat in x.repeats if repeat],
+    )
