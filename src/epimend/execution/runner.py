@@ -12,6 +12,8 @@ from concurrent.futures import BrokenExecutor, Future
 from importlib.util import find_spec
 from typing import Any, Protocol, TypedDict, TypeVar
 
+from threadpoolctl import threadpool_limits
+
 from ..base.errors import EpimendError, InputError
 from ..base.limits import check_size
 from ..base.program import is_ours
@@ -102,10 +104,13 @@ class Runner:
             from .cluster import Cluster
 
             self.pool = Cluster(self.scheduler)
+        # Our matrices are tiny. After each call, BLAS's threads would spin on the workers' cores.
+        self.limits = threadpool_limits(1, "blas")
         return self
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
         self.pool.close(wait=not isinstance(error, KeyboardInterrupt))
+        self.limits.restore_original_limits()
 
     def _submit(
         self, function: Callable[..., _Result], workspace: Any, task: Any

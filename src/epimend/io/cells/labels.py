@@ -33,6 +33,8 @@ def tidied(labels: Iterable[str]) -> list[str]:
 
 def loose(label: str) -> str:
     """What stays the same when spaces, case, ``.0`` or leading zeros are added or lost."""
+    if label.isascii() and label.isdigit():  # Most labels, of which there may be millions.
+        return label.lstrip("0") or "0"
     if _PLAIN.fullmatch(label):
         label = label.lower()
     else:

@@ -126,24 +126,25 @@ class TieModel:
         from scipy.optimize import minimize
 
         some = np.arange(0, len(self.total), -(-len(self.total) // _MOST_LINKS))
-        meetings, strata = self.meetings[some], self.strata[some]
+        some = some[np.argsort(self.strata[some], kind="stable")]
+        meetings, sizes = self.meetings[some], np.bincount(self.strata[some], minlength=len(_STRATA))
         by_row, terms = meetings.T.tocsr(), len(_TERMS)
         # These and the chances below have a row for each rate, and a column for each link.
         log_apart = -_RATES[:, None] * self.apart[some]
         seen = -np.expm1(-_RATES[:, None] * self.total[some])
-        in_stratum = (strata[:, None] == np.arange(len(_STRATA))).astype(float)
 
         def cost(scores: Floats) -> tuple[float, Floats]:
             values = mean + sd * scores
             tables, log_density = _log_meetings(values[terms:]), _log_density(values).T
             log_density = log_density - log_density.max(axis=0)
             given_data, log_data = _normalised(
-                log_apart + log_density.take(strata, axis=1) + (meetings @ tables[0]).T
+                log_apart + log_density.repeat(sizes, axis=1) + (meetings @ tables[0]).T
             )
-            given_seen = seen * np.exp(log_density).take(strata, axis=1)
+            given_seen = seen * np.exp(log_density).repeat(sizes, axis=1)
             truncation = given_seen.sum(axis=0)
             # Fisher's identity: the gradient is the posterior mean of the gradient given u.
-            surplus = ((given_data - given_seen / truncation) @ in_stratum).T
+            by_stratum = np.split(given_data - given_seen / truncation, np.cumsum(sizes)[:-1], axis=1)
+            surplus = np.array([x.sum(axis=1) for x in by_stratum])
             gradient = np.append(
                 np.sum(_TERMS * surplus, axis=(1, 2)),
                 np.sum(tables[1:] * (by_row @ given_data.T), axis=(1, 2)),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from ....base.errors import InputError
@@ -42,8 +43,8 @@ class Lines:
     def chunks(self, columns: Iterable[int], ledger: Ledger) -> Iterator[pl.DataFrame]:
         """The cells of the data rows, with their line numbers."""
         wanted = sorted(set(columns))
-        for block, line in self._blocks(CHUNK_BYTES):
-            if (regular := self._regular(block)) is not None:
+        for block, line, count in self._blocks(CHUNK_BYTES):
+            if (regular := self._regular(block, count)) is not None:
                 yield regular.select(map(str, wanted)).with_row_index(LINE, line)
                 continue
             rows = self._lines(block, line, ledger)
@@ -56,16 +57,17 @@ class Lines:
                 self._check_widths(rows, cells)
                 yield _columns(cells, wanted).with_columns(rows[LINE])
 
-    def _blocks(self, size: int) -> Iterator[tuple[bytes, int]]:
-        """Runs of whole lines, each with the number of its first."""
+    def _blocks(self, size: int) -> Iterator[tuple[bytes, int, int]]:
+        """Runs of whole lines, each with the number of its first, and how many it has."""
         start, line = self.offset(self.first), self.first
         while start < len(self.data):
             end = self._end_of_chunk(start, size)
             block = self.data[start:end].removesuffix(b"\n")
-            yield block, line
-            start, line = end, line + block.count(b"\n") + 1
+            count = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))) + 1
+            yield block, line, count
+            start, line = end, line + count
 
-    def _regular(self, block: bytes) -> pl.DataFrame | None:
+    def _regular(self, block: bytes, count: int) -> pl.DataFrame | None:
         """The cells of a block with nothing to skip, trim or refuse, by polars' faster reader."""
         odd = set(_IRREGULAR) - set(self.delimiter.encode())
         if self.dates or self.width < 2 or not block.isascii() or any(b in block for b in odd):
@@ -78,7 +80,7 @@ class Lines:
             )
         except pl.exceptions.PolarsError:
             return None
-        if cells.shape != (block.count(b"\n") + 1, self.width) or any(cells.null_count().row(0)):
+        if cells.shape != (count, self.width) or any(cells.null_count().row(0)):
             return None
         cells.columns = [str(k) for k in range(self.width)]
         return cells
@@ -100,6 +102,8 @@ class Lines:
     def _end_of_chunk(self, start: int, size: int) -> int:
         """The end of a line that is, if one is near, outside quotes."""
         first = end = self.data.find(b"\n", start + size) + 1 or len(self.data)
+        if self.data.find(b'"', start, end) < 0:
+            return end
         quotes = self.data.count(b'"', start, end)
         for _ in range(HEAD_LINES):
             if quotes % 2 == 0:
@@ -142,7 +146,7 @@ class Lines:
     def head(self) -> pl.DataFrame:
         """The first numbered lines."""
         rows = pl.DataFrame(schema={LINE: pl.get_index_type(), "text": pl.String})
-        for block, line in self._blocks(1 << 16):
+        for block, line, _ in self._blocks(1 << 16):
             rows = pl.concat([rows, self._lines(block, line, Ledger())])
             if rows.height >= HEAD_LINES:
                 break
