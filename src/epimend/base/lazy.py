@@ -1,9 +1,9 @@
-"""A cached property that threads share."""
+"""Work that threads share, and that is done only once."""
 
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar
 
 _Value = TypeVar("_Value")
@@ -35,3 +35,23 @@ class lazy(Generic[_Value]):
             if not slot.values:
                 slot.values.append(self.compute(instance))
         return slot.values[0]
+
+
+class SharedWork:
+    """Jobs that all must be done. Threads that are waiting for that do some of them each."""
+
+    def __init__(self, jobs: Iterable[Callable[[], object]]) -> None:
+        self.left = dict(enumerate(jobs))
+        self.locks = [threading.Lock() for _ in self.left]
+
+    def finish(self) -> None:
+        """First do the jobs that nobody has, and then wait for the others or do any that failed."""
+        for waits in (False, True):
+            for k, lock in enumerate(self.locks):
+                if lock.acquire(blocking=waits):
+                    try:
+                        if k in self.left:
+                            self.left[k]()
+                            del self.left[k]
+                    finally:
+                        lock.release()

@@ -6,7 +6,7 @@ from ..base.errors import InputError, check_choice
 from ..base.lazy import lazy
 from ..network.contacts import ContactNetwork, require_times
 from ..network.weeks import in_weeks
-from .index import by_person, by_step, ticks_per_step
+from .index import IndexByPerson, by_step, ticks_per_step
 from .kernels.pieces import Pieces
 from .models import Model, is_plain
 
@@ -29,13 +29,21 @@ class Arena:
         return self._weekly[open_days]
 
     @lazy
-    def people(self) -> Pieces:
-        return by_person(self.network, self.ticks)
+    def _mirrored(self) -> IndexByPerson:
+        return IndexByPerson(self.network, self.ticks, mirrored=True)
 
     @lazy
+    def _narrow(self) -> IndexByPerson:
+        return IndexByPerson(self.network, self.ticks, mirrored=False)
+
+    @property
+    def people(self) -> Pieces:
+        return self._mirrored.pieces()
+
+    @property
     def partners(self) -> Pieces:
-        """As ``people``, but narrower: all that the general engine needs."""
-        return by_person(self.network, self.ticks, mirrored=False)
+        """As ``people``, but without mirrors, which the general engine does not need."""
+        return self._narrow.pieces()
 
     @lazy
     def steps(self) -> Pieces:

@@ -9,12 +9,15 @@ piece records which part of its step it covers, so that memory follows the numbe
 from __future__ import annotations
 
 import math
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Ints, offsets_of, stable_order
+from ..base.lazy import SharedWork
+from ..base.stopping import stop_if_asked
 from ..network.contacts import ContactNetwork, sum_by_person
 from ..network.folding import within_period
 from ..network.timelines import Timelines
@@ -124,21 +127,30 @@ def _room_for_people(network: ContactNetwork, ticks: int, mirrored: bool) -> Pie
     return people._replace(guide=guide, guide_bits=guide_bits)
 
 
-def by_person(
-    network: ContactNetwork, ticks: int | None = None, *, mirrored: bool = True
-) -> Pieces:
-    """The pieces of each person. Links that copy one timeline are sorted by step as one.
+def _fill_block(network: ContactNetwork, ticks: int, people: Pieces, low: int, high: int) -> None:
+    """Give the people ``low:high`` their pieces."""
+    stop_if_asked()
+    one, other = ((low <= end) & (end < high) for end in (network.first, network.second))
+    steps = _steps(network, ticks, np.flatnonzero(one | other))
+    earlier = np.zeros(len(network.population), np.int64) if people.mirrored else None
+    fill_people(steps, low, people.offsets[low:high].copy(), earlier, people)
 
-    Mirrors save the plain engines a fifth of their time. A very large network does without them.
+
+class IndexByPerson:
+    """The pieces of each person. Threads that ask for them at once share the work.
+
+    Mirrors save the plain engines about a tenth of their time. A large network does without them.
     """
-    network = within_period(network)
-    ticks = ticks or ticks_per_step(network)
-    people, size = _room_for_people(network, ticks, mirrored), len(network.population)
-    earlier = np.zeros(size, np.int64) if people.mirrored else None
-    block = max(_SORTED_AT_ONCE, _count_steps(network, ticks))
-    cuts = np.searchsorted(people.offsets, np.arange(0, people.offsets[-1], block)).tolist()
-    for low, high in pairwise(sorted({0, *cuts, size})):
-        one, other = ((low <= end) & (end < high) for end in (network.first, network.second))
-        steps = _steps(network, ticks, np.flatnonzero(one | other))
-        fill_people(steps, low, people.offsets[low:high].copy(), earlier, people)
-    return people
+
+    def __init__(self, network: ContactNetwork, ticks: int | None, *, mirrored: bool) -> None:
+        network = within_period(network)
+        ticks = ticks or ticks_per_step(network)
+        self._people = people = _room_for_people(network, ticks, mirrored)
+        block = max(_SORTED_AT_ONCE, _count_steps(network, ticks))
+        cuts = np.searchsorted(people.offsets, np.arange(0, people.offsets[-1], block)).tolist()
+        blocks = pairwise(sorted({0, *cuts, len(network.population)}))
+        self._work = SharedWork(partial(_fill_block, network, ticks, people, *x) for x in blocks)
+
+    def pieces(self) -> Pieces:
+        self._work.finish()
+        return self._people

@@ -156,9 +156,17 @@ def _scan(
 
 @inline
 def _look_ahead(people: Pieces, front: Frontier) -> None:
-    """Start fetching the pieces of whoever is likely to be next."""
+    """Start fetching what is needed for whoever is likely to be next."""
     person = np.uint64(min(first_of(front.tree), len(front.piece) - 1))
     prefetch(people.rows, front.piece[person])
+    if not people.mirrored:  # The population is large, so all of these are slow to come.
+        prefetch(front.time, person)
+        prefetch(front.lap, person)
+        prefetch(front.source, person)
+        prefetch(people.offsets, person)
+        leaf = (len(front.tree) >> 1) + np.int64(person)
+        for level in range(4):
+            prefetch(front.tree, leaf >> 2 * level)
 
 
 @kernel

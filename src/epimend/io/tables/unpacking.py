@@ -6,6 +6,7 @@ import bz2
 import gzip
 import hashlib
 import io
+import os
 import lzma
 import re
 import sys
@@ -60,7 +61,7 @@ def read_files(path: str, ledger: Ledger, but: Collection[Path] = ()) -> list[Fi
             name = path = str(file) if part else path
             check_limit("BYTES", file.stat().st_size, f"bytes in {name}")
             with file.open("rb") as stream:
-                data = _drain(stream, name, keep=sys.maxsize)
+                data = _whole(stream, name)
     except InputError:
         raise
     except FileNotFoundError:
@@ -187,6 +188,16 @@ def _drain(stream: Any, name: str, keep: int) -> bytes:
         if size <= keep:
             content.write(block)
     return content.getvalue() if size <= keep else b""
+
+
+def _whole(stream: Any, name: str) -> bytes:
+    """A file that says how long it is comes in one piece, which spares copying it."""
+    size = os.fstat(stream.fileno()).st_size
+    if size <= _BLOCK:
+        return _drain(stream, name, keep=sys.maxsize)
+    _drain(io.BytesIO(stream.read(_BLOCK)), name, keep=0)  # For its checks.
+    stream.seek(0)
+    return bytes(stream.read())
 
 
 def _has_lines(data: bytes) -> bool:
