@@ -108,10 +108,7 @@ def next_attempt(
 @inline
 def wrapped(piece: int, lap: float, begin: int, end: int, period: float) -> tuple[int, float]:
     """A piece that may lie beyond a person's last, as one of theirs in a later lap."""
-    count, over = end - begin, int(piece >= end)
-    # One lap is too common for a branch, and more are too rare to pay for a division every time.
-    piece, lap = piece - (count & -over), lap + over * period
     if piece >= end:
-        laps = int((piece - begin) / count)
-        piece, lap = piece - laps * count, lap + laps * period
+        laps = 1 if piece - end < end - begin else int((piece - begin) / (end - begin))
+        piece, lap = piece - laps * (end - begin), lap + laps * period
     return piece, lap

@@ -46,7 +46,7 @@ SUBJECT_BITS, DETAIL_BITS = 27, 32
 QUEUED, ABSENCES, FULL, FIRST_CASE, NEXT_CASE = range(5)
 UNTIL_RECOVERY = -1.0
 # So many gaps between attempts are drawn at once, which is enough for most cases.
-_GAPS = 16
+_GAPS = 8
 
 
 class Disease(NamedTuple):
