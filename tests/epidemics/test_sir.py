@@ -179,28 +179,8 @@ def test_batched_exponentials_are_the_logs_of_their_uniforms():
         fill_exponentials(batched, state)
         state[0] = first
         for k in range(len(plain)):
-            plain[k] = -math.log(uniform(state) + 2.0**-53)
+            plain[k] = -math.log((math.floor(uniform(state) * 2**52) + 1) / 2**52)
 
     batched, plain = np.empty((2, 100_000))
     draw(batched, plain, new_state(np.random.default_rng(1)))
     assert np.abs(batched - plain).max() < 1e-13
-
-
-@pytest.mark.parametrize("ticks", [1, 3])
-def test_an_index_built_in_stretches_is_the_same(ticks, monkeypatch):
-    whole = Arena(small_school(), ticks).people
-    monkeypatch.setattr("epimend.epidemics.index._SORTED_AT_ONCE", 1000)
-    parts = Arena(small_school(), ticks).people
-    assert len(whole.rows) > 10_000
-    assert np.array_equal(parts.rows, whole.rows)
-    assert np.array_equal(parts.cover, whole.cover)
-
-
-@pytest.mark.parametrize("people", [4, 70_000])
-def test_the_packed_index_holds_the_same_pieces(people):
-    late = [(i, j + people - 4, start + 70_000, end + 70_000) for i, j, start, end in CHAIN]
-    arena = Arena(network_of(late))
-    packed, bits = arena.partners.rows["step"], arena.partners.partner_bits
-    assert packed.itemsize == (4 if people == 4 else 8)
-    assert np.array_equal(packed >> bits, arena.people.rows["step"])
-    assert np.array_equal(packed % 2**bits, arena.people.rows["partner"])

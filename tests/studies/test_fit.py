@@ -63,13 +63,13 @@ def test_the_fit_ignores_the_models_own_strength_and_the_number_of_workers():
 
 
 def test_fewer_cases_seen_mean_more_infections():
-    cases = season().head(20)
-    whole, half = (
-        em.fit(small_sample(), em.SEIR(r0=1, **TERM), cases, detected=x, **QUICK) for x in (1, 0.4)
+    cases = pl.DataFrame({"onset": [date(2024, 10, 3) + timedelta(days=3 * k) for k in range(20)]})
+    whole, quarter = (
+        em.fit(small_sample(), em.SEIR(r0=1, **TERM), cases, detected=x, **QUICK) for x in (1, 0.25)
     )
     sizes = [
         em.simulate(small_school(), x.model, open_days="Mon-Fri", runs=500, seed=1).cases
-        for x in (whole, half)
+        for x in (whole, quarter)
     ]
     assert sizes[1] > 1.5 * sizes[0]
 

@@ -18,6 +18,7 @@ _TAIL_START = 7.69711747013104972
 _BELL_TAIL = 3.6541528853610088
 _UNIT = 2.0**-53
 _LOG_TWO = math.log(2)
+_ONE = np.float64(1).view(np.uint64)
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 
@@ -94,20 +95,22 @@ def exponential(state: Ints) -> float:
 def fill_exponentials(out: Floats, state: Ints) -> None:
     """By inversion, with no branch or call, so that the processor draws several at once.
 
+    The uniform u is made by setting 52 bits of the number 1, as converting an integer is slower.
     With u = m × 2 ** power and m near 1, log m is the series for 2 artanh((m − 1) / (m + 1)), which
     is right to 14 digits.
     """
     first = state[0]
     for k in range(len(out)):
         word = _scramble(first + np.uint64(k + 1) * _STRIDE)
-        bits = np.float64(np.int64(word >> np.uint64(11)) + 1).view(np.int64)
+        one_to_two = np.uint64(_ONE | word >> np.uint64(12)).view(np.float64)
+        bits = np.float64(one_to_two - (1 - 2.0**-52)).view(np.int64)
         power = (bits - _ROOT_HALF) >> 52
         near_one = np.int64(bits - (power << 52)).view(np.float64)
         s = (near_one - 1.0) / (near_one + 1.0)
         s2, s4 = s * s, (s * s) * (s * s)
         low = (2.0 + s2 * (2 / 3)) + s4 * (2 / 5 + s2 * (2 / 7))
         high = (2 / 9 + s2 * (2 / 11)) + s4 * (2 / 13 + s2 * (2 / 15))
-        out[k] = (53 - power) * _LOG_TWO - s * (low + s4 * s4 * high)
+        out[k] = -np.int32(power) * _LOG_TWO - s * (low + s4 * s4 * high)
     state[0] = first + np.uint64(len(out)) * _STRIDE
 
 

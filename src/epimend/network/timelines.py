@@ -73,8 +73,6 @@ class Timelines:
     def some_contacts(self, most: int) -> tuple[Ints, Ints]:
         """The starts and ends of every so-manieth contact, up to ``most`` of them."""
         every = self.offsets[-1] // most + 1
-        if every == 1:
-            return self.starts, self.ends
         lines, which = self.as_copies()
         counts = np.diff(-(-self.offsets // every))
         shifts = np.repeat(lines.offsets[which] - self.offsets[:-1], counts)

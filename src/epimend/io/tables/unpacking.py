@@ -6,8 +6,8 @@ import bz2
 import gzip
 import hashlib
 import io
-import os
 import lzma
+import os
 import re
 import sys
 import tarfile

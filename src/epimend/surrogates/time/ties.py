@@ -127,7 +127,10 @@ class TieModel:
 
         some = np.arange(0, len(self.total), -(-len(self.total) // _MOST_LINKS))
         some = some[np.argsort(self.strata[some], kind="stable")]
-        meetings, sizes = self.meetings[some], np.bincount(self.strata[some], minlength=len(_STRATA))
+        meetings, sizes = (
+            self.meetings[some],
+            np.bincount(self.strata[some], minlength=len(_STRATA)),
+        )
         by_row, terms = meetings.T.tocsr(), len(_TERMS)
         # These and the chances below have a row for each rate, and a column for each link.
         log_apart = -_RATES[:, None] * self.apart[some]
@@ -143,7 +146,9 @@ class TieModel:
             given_seen = seen * np.exp(log_density).repeat(sizes, axis=1)
             truncation = given_seen.sum(axis=0)
             # Fisher's identity: the gradient is the posterior mean of the gradient given u.
-            by_stratum = np.split(given_data - given_seen / truncation, np.cumsum(sizes)[:-1], axis=1)
+            by_stratum = np.split(
+                given_data - given_seen / truncation, np.cumsum(sizes)[:-1], axis=1
+            )
             surplus = np.array([x.sum(axis=1) for x in by_stratum])
             gradient = np.append(
                 np.sum(_TERMS * surplus, axis=(1, 2)),
