@@ -250,7 +250,7 @@ def _one_run(
             number = _infect(people, disease, measures, world, run, log, event, effect)
             last = max(last, world.cases[np.uint64(number)]["recovered"])
         if effect.infected != NOBODY or event.kind == RESUME:
-            noted = draw_attempts(people, world, number, event.time)
+            noted = draw_attempts(people, world, number, event.time, event.kind != RESUME)
         _offer_all(people, disease, measures, world, run, number, noted, event, effect.retry)
         if counts[FULL] or stopped(flag):
             return -1.0

@@ -17,6 +17,7 @@ from ...base.draws import exponential, fill_exponentials, substream, uniform
 from .attempts import BATCH, FAR, cover_of, locate, wrapped
 from .natural_history import gamma, ongoing_length, stage_length
 from .pieces import Pieces, partner_of, step_of
+from .prefetching import prefetch
 from .protection import let_through, vaccine_factors
 from .stays import Stays, changes_hands, own_key, stay_at
 from .term import closed_at
@@ -67,6 +68,19 @@ def _arrive_midway(
 
 
 @inline
+def _draw_first_gaps(people: Pieces, world: World, case: Any) -> None:
+    """Early, so that the pieces where they end can be fetched while the course is drawn."""
+    fill_exponentials(world.gaps, world.state)
+    begin = people.offsets[np.uint64(case["person"])]
+    piece, end = case["piece"], people.offsets[np.uint64(case["person"] + 1)]
+    for k in range(len(world.gaps)):
+        piece += int(min(world.gaps[k] * case["mean_gap"], FAR))
+        piece -= (end - begin) * (piece >= end)
+        prefetch(people.rows, min(piece, end))
+        piece += 1
+
+
+@inline
 def draw_course(
     people: Pieces,
     disease: Disease,
@@ -93,6 +107,20 @@ def draw_course(
     # attempt too early changes nothing, since the process has no memory.
     earliest = now if admitted else case["onset"]
     case["piece"], case["lap"] = locate(people, person, earliest, min(1 / disease.beta, _SLACK))
+    strength, shows = disease.infectiousness[person], 1 - disease.asymptomatic[person]
+    if measures is not None:
+        _, infectiousness, symptoms = vaccine_factors(measures, world, run, person, now)
+        strength, shows = strength * infectiousness, shows * symptoms
+    case["silent"] = uniform(state) >= shows
+    if disease.dispersion > 0:
+        strength *= gamma(disease.dispersion, state) / disease.dispersion
+    late = disease.asymptomatic_infectiousness if case["silent"] else 1.0
+    early = disease.early_infectiousness if disease.stages[PRESYMPTOMATIC, 1] > 0 else late
+    most = max(early, late, 1e-300)
+    case["early"], case["late"], case["strength"] = early / most, late / most, strength * most
+    case["mean_gap"] = min(1 / (disease.beta * case["strength"]), 1e100)
+    _draw_first_gaps(people, world, case)
+
     case["symptoms"] = case["onset"] + stage_length(disease.stages, PRESYMPTOMATIC, state)
     case["recovered"] = case["symptoms"] + stage_length(disease.stages, INFECTIOUS, state)
     if admitted:
@@ -102,19 +130,6 @@ def draw_course(
     row["episodes"], row["case"] = row["episodes"] + 1, number
     case["recovered"] = min(case["recovered"], stay.leaves)
     case["until"] = min(case["recovered"], run.end)
-
-    strength, shows = disease.infectiousness[person], 1 - disease.asymptomatic[person]
-    if measures is not None:
-        _, infectiousness, symptoms = vaccine_factors(measures, world, run, person, now)
-        strength, shows = strength * infectiousness, shows * symptoms
-    case["silent"] = uniform(state) >= shows
-    if disease.dispersion > 0:
-        strength *= gamma(disease.dispersion, state) / disease.dispersion
-    late = disease.asymptomatic_infectiousness if case["silent"] else 1.0
-    early = disease.early_infectiousness if case["symptoms"] > case["onset"] else late
-    most = max(early, late, 1e-300)
-    case["early"], case["late"], case["strength"] = early / most, late / most, strength * most
-    case["mean_gap"] = min(1 / (disease.beta * case["strength"]), 1e100)
     case["state"] = state[0]
 
 
@@ -193,8 +208,11 @@ def offer(
 
 
 @inline
-def draw_attempts(people: Pieces, world: World, number: int, now: float) -> int:
-    """Note a batch of a case's attempts that may matter, and return their number."""
+def draw_attempts(people: Pieces, world: World, number: int, now: float, new: bool) -> int:
+    """Note a batch of a case's attempts that may matter, and return their number.
+
+    For a ``new`` case, ``draw_course`` has just drawn the first gaps.
+    """
     case, state, noted = world.cases[np.uint64(number)], world.state, world.noted
     begin = people.offsets[np.uint64(case["person"])]
     end = people.offsets[np.uint64(case["person"] + 1)]
@@ -203,8 +221,9 @@ def draw_attempts(people: Pieces, world: World, number: int, now: float) -> int:
     piece, lap, until, mean_gap = case["piece"], case["lap"], case["until"], case["mean_gap"]
     period, count, state[0] = min(people.period, 1e100), np.uint64(0), case["state"]
     since, gaps = case["onset"] - 1, world.gaps
-    for _ in range(BATCH // len(gaps)):
-        fill_exponentials(gaps, state)
+    for turn in range(BATCH // len(gaps)):
+        if turn or not new:
+            fill_exponentials(gaps, state)
         # Noting attempts without a branch lets the processor fetch many pieces at once.
         for k in range(len(gaps)):
             gap = min(gaps[k] * mean_gap, FAR)
