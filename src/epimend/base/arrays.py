@@ -43,6 +43,11 @@ def stable_order(keys: Ints) -> Ints:
     return both
 
 
+def largest_first(counts: Ints) -> Ints:
+    """The order of whole numbers from the largest down. Equal ones keep their order."""
+    return stable_order(counts.max(initial=0) - counts)
+
+
 def apportion(total: int, weights: ArrayLike) -> Ints:
     """Split ``total`` in proportion to ``weights``, by largest remainder."""
     exact = np.asarray(weights, float) * total / np.sum(np.asarray(weights, float))
@@ -62,6 +67,14 @@ def joined(parts: Sequence[_Named]) -> _Named:
     return cast(_Named, np.concatenate(cast(Any, parts)))
 
 
+def drawn_between(low: Ints, high: Ints, rng: np.random.Generator, each: int = 1) -> Ints:
+    """``each`` whole numbers in every range ``low:high``. ``rng.integers`` is slow with arrays."""
+    offsets = rng.random((len(low), each)) * (high - low)[:, None]
+    return low[:, None] + offsets.astype(np.int64)
+
+
 def rounded_in_turn(amounts: Floats, offset: float) -> Ints:
     """Round each amount, carrying the remainder on. With a uniform ``offset`` this is unbiased."""
-    return np.diff(np.floor(np.cumsum(amounts) + offset), prepend=0).astype(np.int64)
+    counts = np.floor(np.cumsum(amounts) + offset).astype(np.int64)
+    counts[1:] -= counts[:-1].copy()
+    return counts

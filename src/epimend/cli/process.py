@@ -81,6 +81,8 @@ def as_a_process() -> Iterator[None]:
         if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, _terminate)
     is_ours.set()
+    # OpenBLAS would start a thread for each core as it loads, and those spin for a while.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing and compiling make millions of objects that are never garbage. Looking for cycles
     # among them less often saves a tenth of either.
     gc.set_threshold(200_000)

@@ -13,6 +13,7 @@ import ctypes
 import itertools
 import logging
 import logging.handlers
+import mmap
 import multiprocessing
 import os
 import pickle
@@ -32,6 +33,9 @@ _KEPT = 4
 # Under older protocols of pickle, read-only arrays arrive writable, and kernels compile for both.
 _KEEPS_READ_ONLY = 5
 _workspaces: dict[int, Any] = {}
+# Workspaces are pickled into so much shared memory. Once that is full, they go with each task.
+_SHELF_BYTES = 2**26
+_shelf: list[mmap.mmap] = []
 
 
 def _leave_with_parent() -> None:
@@ -49,17 +53,20 @@ def _keep_freed_memory() -> None:
         mallopt(trim_threshold, 2**29)
 
 
-def _become_worker(records: Any) -> None:
+def _become_worker(records: Any, shelf: mmap.mmap) -> None:
     """The parent alone answers signals, and writes to the terminal."""
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     logging.getLogger("epimend").handlers = [logging.handlers.QueueHandler(records)]
     _keep_freed_memory()
+    _shelf.append(shelf)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
 
 
-def _work(function: Callable[[Any, Any], Any], key: int, pickled: bytes, task: Any) -> Any:
-    _workspaces[key] = _workspaces.pop(key, None) or pickle.loads(pickled)
+def _work(function: Callable[[Any, Any], Any], key: int, pickled: bytes | slice, task: Any) -> Any:
+    _workspaces[key] = _workspaces.pop(key, None) or pickle.loads(
+        _shelf[0][pickled] if isinstance(pickled, slice) else pickled
+    )
     for old in list(_workspaces)[:-_KEPT]:
         del _workspaces[old]
     return function(_workspaces[key], task)
@@ -77,10 +84,11 @@ class Forks:
         self.count, self.large = count, Threads(count)
         self.executor: ProcessPoolExecutor | None = None
         self.before = set(multiprocessing.active_children())
-        self.pickled: weakref.WeakKeyDictionary[Any, tuple[int, bytes]] = (
+        self.pickled: weakref.WeakKeyDictionary[Any, tuple[int, bytes | slice]] = (
             weakref.WeakKeyDictionary()
         )
         self.keys = itertools.count()
+        self.shelf = mmap.mmap(-1, _SHELF_BYTES)
 
     def threads(self) -> int:
         return self.count
@@ -89,7 +97,9 @@ class Forks:
         if self.executor is None:
             context = multiprocessing.get_context("fork")
             records = context.Queue()
-            self.executor = ProcessPoolExecutor(self.count, context, _become_worker, (records,))
+            self.executor = ProcessPoolExecutor(
+                self.count, context, _become_worker, (records, self.shelf)
+            )
             with warnings.catch_warnings():
                 # Python warns of other threads. Ours are the progress bar's, and polars' idle ones.
                 warnings.simplefilter("ignore", DeprecationWarning)
@@ -97,11 +107,17 @@ class Forks:
             threading.Thread(target=_relay, args=(records,), daemon=True).start()
         return self.executor
 
+    def _shelved(self, workspace: Any) -> bytes | slice:
+        pickled, start = pickle.dumps(workspace, _KEEPS_READ_ONLY), self.shelf.tell()
+        if start + len(pickled) > _SHELF_BYTES:
+            return pickled
+        return slice(start, start + self.shelf.write(pickled))
+
     def submit(self, function: Callable[[Any, Any], Any], workspace: Any, task: Any) -> Future[Any]:
         if not getattr(workspace, "is_small", False):
             return self.large.submit(function, workspace, task)
         if workspace not in self.pickled:
-            self.pickled[workspace] = next(self.keys), pickle.dumps(workspace, _KEEPS_READ_ONLY)
+            self.pickled[workspace] = next(self.keys), self._shelved(workspace)
         try:
             return self._processes().submit(_work, function, *self.pickled[workspace], task)
         except OSError as error:

@@ -47,7 +47,7 @@ class Timelines:
     @property
     def counts(self) -> Ints:
         """Contacts in each timeline."""
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     @property
     def owners(self) -> Ints:

@@ -38,6 +38,8 @@ class Zone:
         times = np.atleast_1d(np.asarray(unix, float))
         if not self.name:
             since, offsets = np.array(self.offsets or [(0.0, 0.0)]).T
+            if len(offsets) == 1:
+                return np.full(times.shape, offsets[0])
             return offsets[np.maximum(np.searchsorted(since, times, "right") - 1, 0)]
         offsets = self._looked_up(times, DAY)
         changing = offsets != self._looked_up(times + DAY, DAY)

@@ -19,11 +19,14 @@ from .tournament import EMPTY, bring_forward, first_of, new_tournament, take_fir
 
 # Above this many attempts per piece, a look at every piece is cheaper than a draw per attempt.
 _SCAN_ABOVE = 0.3
+# So many of the next case's attempts are fetched ahead. Most cases have no more.
+_AHEAD = 8
 
 
 class Frontier(NamedTuple):
     """Each person's earliest known infection: its time and lap, their own first piece in that
-    step, and its source. ``noted`` has one person's attempts that may beat those."""
+    step, and its source. ``noted`` has one person's attempts that may beat those. Cases take turns
+    with the two rows of ``draws``, so that the next one's are known in advance."""
 
     time: Floats
     lap: Floats
@@ -41,7 +44,7 @@ def new_frontier(people: int) -> Frontier:
         np.zeros(people, np.int64),
         np.zeros(people, np.int64),
         new_tournament(people),
-        np.zeros(BATCH),
+        np.zeros((2, BATCH)),
         new_noted(),
     )
 
@@ -59,11 +62,11 @@ def _offer(
 
 
 @inline
-def _restock(front: Frontier, used: int, state: Ints) -> int:
+def _restock(draws: Floats, used: int, state: Ints) -> int:
     """Draw exponentials in batches, which keeps their latency out of the loops that use them."""
     if used < BATCH:
         return used
-    fill_exponentials(front.draws, state)
+    fill_exponentials(draws, state)
     return 0
 
 
@@ -74,6 +77,7 @@ def _attempt(
     person: int,
     until: float,
     mean_gap: float,
+    draws: Floats,
     used: int,
     state: Ints,
 ) -> int:
@@ -85,9 +89,9 @@ def _attempt(
     period, step = min(people.period, 1e100), now if pieces else math.inf
     while step < until:
         # Noting attempts without a branch lets the processor fetch many pieces at once.
-        used, count = _restock(front, used, state), np.uint64(0)
+        used, count = _restock(draws, used, state), np.uint64(0)
         while used < BATCH:
-            place, used = place + front.draws[np.uint64(used)] * mean_gap, used + 1
+            place, used = place + draws[np.uint64(used)] * mean_gap, used + 1
             if place >= pieces:
                 laps = np.floor(place / pieces)
                 place, lap = max(place - laps * pieces, 0.0), lap + laps * period
@@ -155,15 +159,19 @@ def _scan(
 
 
 @inline
-def _look_ahead(people: Pieces, front: Frontier) -> None:
-    """Start fetching what is needed for whoever is likely to be next."""
+def _look_ahead(people: Pieces, front: Frontier, mean_gap: float, draws: Floats, used: int) -> None:
+    """Start fetching the pieces of whoever is likely to be next, and will use these ``draws``."""
     person = np.uint64(min(first_of(front.tree), len(front.piece) - 1))
-    prefetch(people.rows, front.piece[person])
-    if not people.mirrored:  # The population is large, so all of these are slow to come.
+    begin, end = people.offsets[person], people.offsets[person + np.uint64(1)]
+    place = float(front.piece[person])
+    for k in range(1, _AHEAD + 1):
+        place += draws[np.uint64(min(used + k, BATCH - 1))] * mean_gap
+        piece = int(min(place, 1e15))
+        prefetch(people.rows, piece - (end - begin) * (piece >= end))
+    if not people.mirrored:  # The population is large, so these too are slow to come.
         prefetch(front.time, person)
         prefetch(front.lap, person)
         prefetch(front.source, person)
-        prefetch(people.offsets, person)
         leaf = (len(front.tree) >> 1) + np.int64(person)
         for level in range(4):
             prefetch(front.tree, leaf >> 2 * level)
@@ -190,7 +198,7 @@ def run_sir(
         if case + len(front.time) > len(log.people):
             return run
         state[0] = substream(key, first_run + run)
-        start, used = uniform(state) * people.start_range, BATCH
+        start, used, spare, turn = uniform(state) * people.start_range, BATCH, BATCH, 0
         log.tallies[run, START] = start
         for _ in range(first_cases):
             person = draw_first_case(candidates, front.time, state)
@@ -201,19 +209,22 @@ def run_sir(
             if stopped(flag):
                 return run
             person = take_first(front.tree)
+            used, spare, turn = spare, used, 1 - turn
+            draws = front.draws[np.uint64(turn)]
             if scan_after:
-                used = _restock(front, used, state)
-                length, used = front.draws[np.uint64(used)] * mean_period, used + 1
+                used = _restock(draws, used, state)
+                length, used = draws[np.uint64(used)] * mean_period, used + 1
             else:  # Scans take nothing from the batch, so a short run would waste most of it.
                 length = exponential(state) * mean_period
             now = front.time[np.uint64(person)]
-            _look_ahead(people, front)
+            if scan_after:
+                _look_ahead(people, front, mean_gap, front.draws[np.uint64(1 - turn)], spare)
             record(log, case, person, front.source[np.uint64(person)], now, now, now + length)
             case += 1
             if length >= scan_after:
                 _scan(people, front, person, now + length, mean_gap, state)
             else:
-                used = _attempt(people, front, person, now + length, mean_gap, used, state)
+                used = _attempt(people, front, person, now + length, mean_gap, draws, used, state)
             # Nothing beats this, so not even a tie in the queue can infect them again.
             front.time[np.uint64(person)] = -1.0
         for past in range(log.offsets[run], case):

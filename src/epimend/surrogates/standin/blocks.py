@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Ints, stable_order
+from ...base.lazy import lazy
 from ...network.contacts import ContactNetwork, pair_keys
 
 
@@ -72,6 +73,20 @@ class Blocks:
         self.within, self.between = self._kinds()
         self.density = self._shrunk()
         self.wanted = self.density * (self._pairs(self.sizes) - self.pairs)
+
+    @lazy
+    def links_by_density(self) -> dict[bool, tuple[Ints, Floats]]:
+        """The links within groups (True) and between them, by their blocks' density, and that.
+
+        A kind with no link has all links.
+        """
+        links = stable_order(np.unique(self.density, return_inverse=True)[1][self.of_link])
+        found = {}
+        for within in (True, False):
+            own = links[self.is_within[self.of_link[links]] == within]
+            own = own if len(own) else links
+            found[within] = own, self.density[self.of_link[own]]
+        return found
 
     def _pairs(self, sizes: Floats) -> Floats:
         one, other = sizes[self.one], sizes[self.other]

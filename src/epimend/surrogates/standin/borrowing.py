@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints, rounded_in_turn
+from ...base.arrays import Floats, Ints, drawn_between, rounded_in_turn
 from ...network.contacts import pair_keys
 from .blocks import Blocks, pairs_between
 
@@ -71,13 +71,10 @@ def unlisted_links(blocks: Blocks, rng: np.random.Generator) -> tuple[Ints, Ints
 
 def _nearest_links(blocks: Blocks, within: bool, density: Floats, rng: np.random.Generator) -> Ints:
     """For each density, a link of that kind from a block near it."""
-    pool = np.flatnonzero(blocks.is_within[blocks.of_link] == within)
-    pool = pool if len(pool) else np.arange(len(blocks.of_link))
-    pool = pool[np.argsort(blocks.density[blocks.of_link[pool]], kind="stable")]
-    ranked = blocks.density[blocks.of_link[pool]]
+    pool, ranked = blocks.links_by_density[within]
     low = np.maximum(np.searchsorted(ranked, density) - NEIGHBOURS, 0)
     high = np.minimum(np.searchsorted(ranked, density, "right") + NEIGHBOURS, len(pool))
-    return pool[rng.integers(low, high)]
+    return pool[drawn_between(low, high, rng)[:, 0]]
 
 
 def borrow(blocks: Blocks, amounts: Floats, weights: Floats, rng: np.random.Generator) -> Borrowed:

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints, offsets_of, rounded_in_turn
+from ...base.arrays import Floats, Ints, largest_first, offsets_of, rounded_in_turn
 from ...base.draws import new_state
 from ...base.errors import ReconstructionError
 from ...base.limits import check_limit
@@ -38,7 +38,7 @@ class StandIn:
                 "no-contacts",
             )
         self.sample, self.weights = sample, sample.timelines.weights.astype(float)
-        self.heaviest_first = np.argsort(-self.weights, kind="stable")
+        self.heaviest_first = largest_first(sample.timelines.weights)
         # Square roots keep one long contact from deciding how active someone is.
         self.activity = sum_by_person(sample, np.sqrt(self.weights))
         self.tilt = Tilt(np.ones(len(self.activity)), np.ones(sample.n_links))
@@ -55,6 +55,7 @@ class StandIn:
         # As in classical test theory, this is how observed activity correlates with the true one.
         self.correlation = reliability(sample, blocks, np.sqrt(self.weights)) ** 0.5
         self.days = DaysThere(sample)
+        self.ends = np.column_stack([sample.first, sample.second])
 
     def _check_size(self) -> None:
         counts = self.sample.timelines.counts * self.tilt.by_link
@@ -69,7 +70,7 @@ class StandIn:
         one, other, stayed, to_move = self._stay(donor, rng)
         source, groups = self._moved_and_borrowed(to_move, rng)
 
-        ends = np.column_stack([sample.first[source], sample.second[source]])
+        ends = self.ends.take(source, axis=0)
         scores, days = self._scores(ranks, ends, rng), self.days.days_of(source, rng)
         copies = Copies(groups, scores, self.tilt.by_person[ends], days, self.correlation)
         there = self.days.draw(rng)[donor]
@@ -147,12 +148,14 @@ class StandIn:
         moved = np.repeat(order, rounded_in_turn(to_move[order], rng.random()))
         borrowed = borrow(self.blocks, self.to_borrow, self.tilt.by_link, rng)
         source = np.append(moved, borrowed.source)
-        groups = sample.population.group[np.column_stack([sample.first, sample.second])[source]]
-        wanted = np.sort(np.column_stack([borrowed.one, borrowed.other]), axis=1)
-        flipped = groups[len(moved) :, :1] > groups[len(moved) :, 1:]
-        groups[len(moved) :] = np.where(flipped, wanted[:, ::-1], wanted)
-        order = np.argsort(-self.weights[source], kind="stable")
-        return source[order], groups[order]
+        groups = sample.population.group[self.ends.take(source, axis=0)]
+        lent = groups[len(moved) :]
+        # The lower of the groups that a borrowed link is for takes the place of its own lower one.
+        flipped = (lent[:, 0] > lent[:, 1]) != (borrowed.one > borrowed.other)
+        lent[:, 0] = np.where(flipped, borrowed.other, borrowed.one)
+        lent[:, 1] = np.where(flipped, borrowed.one, borrowed.other)
+        order = largest_first(sample.timelines.weights[source])
+        return source[order], groups.take(order, axis=0)
 
     def _scores(self, ranks: Ranks, ends: Ints, rng: np.random.Generator) -> Floats:
         """As normal scores, where participants stand among their group's participants, and where

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints, Mask
+from ...base.arrays import Floats, Ints, Mask, drawn_between, largest_first
 from ...network.contacts import ContactNetwork, sum_by_person, with_links
 from ...network.days import days_with_contact
 from ...network.statistics import common_ties
@@ -27,7 +27,7 @@ def openness(sample: ContactNetwork) -> float:
     Their overlap is the share of their circles that two ends have in common (Jaccard's index).
     Unlike transitivity, it still tells a household when only two of it took part.
     """
-    heaviest_first = np.argsort(-sample.timelines.weights, kind="stable")
+    heaviest_first = largest_first(sample.timelines.weights)
     held = np.cumsum(sample.timelines.weights[heaviest_first])
     strong = heaviest_first[: np.searchsorted(held, _STRONG_SHARE * held[-1]) + 1]
     ties = with_links(sample, sample.first[strong], sample.second[strong], sample.timelines, strong)
@@ -77,7 +77,5 @@ class DaysThere:
     def days_of(self, links: Ints, rng: np.random.Generator) -> Ints:
         """For each of ``links``, the days of some of its contacts."""
         offsets = self.lines.offsets
-        contact = rng.integers(
-            offsets[links, None], offsets[links + 1, None], (len(links), _CHECKED_CONTACTS)
-        )
+        contact = drawn_between(offsets[links], offsets[links + 1], rng, _CHECKED_CONTACTS)
         return np.searchsorted(self.edges, self.lines.starts[contact], "right") - 1
