@@ -5,6 +5,7 @@ Name some parts to run only those: python benchmarks/speed.py [commands] [worker
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -16,7 +17,7 @@ from pathlib import Path
 import numpy as np
 from common import hardware, print_table, seconds
 from release import BASELINE, both_sources
-from speed_cases import CASES, RUNS, sample
+from speed_cases import CASES, sample
 
 import epimend as em
 
@@ -26,11 +27,11 @@ ESTIMATE = "estimate sample.tij --beta 4e-4/s --mu 4e-6/s"
 TERM = "--disease covid-19 --r0 2 --introductions 1/w --duration 90d --open-days Mon-Fri"
 # Each command, with the number of turns that it gets.
 COMMANDS = {
-    "`estimate`, warm": (ESTIMATE, 4),
-    "`estimate --extend 60d`": (f"{ESTIMATE} --extend 60d", 2),
+    "`estimate`, warm": (ESTIMATE, 7),
+    "`estimate --extend 60d`": (f"{ESTIMATE} --extend 60d", 3),
     "`compare` over a term with new days": (
         f"compare sample.tij {TERM} --extend auto --scenarios plans.toml",
-        1,
+        3,
     ),
 }
 PLANS = """\
@@ -53,12 +54,15 @@ def _row(what: str, before: float, now: float) -> list[object]:
 
 
 def commands(sources: list[Path], folder: Path) -> Rows:
-    yield _row("the first `estimate`", *(program(x, folder, ESTIMATE) for x in sources))
+    firsts = []
+    for _ in range(2):
+        shutil.rmtree(folder / "kernels", ignore_errors=True)
+        firsts.append([program(x, folder, ESTIMATE) for x in sources])
+    yield _row("the first `estimate`", *np.min(firsts, axis=0))
     for what, (line, turns) in COMMANDS.items():
         if line != ESTIMATE:
             tiny = f"{line} --runs 20 --bootstrap 0 --no-self-check"
-            firsts = [program(x, folder, tiny) for x in sources]
-            yield _row(f"compiling for {what}", *firsts)
+            yield _row(f"compiling for {what}", *(program(x, folder, tiny) for x in sources))
         times = [[program(x, folder, line) for x in sources] for _ in range(turns)]
         yield _row(what, *np.min(times, axis=0))
 
@@ -72,7 +76,7 @@ def workers(source: Path, folder: Path) -> Rows:
         program(source, folder, line)
         lines = [f"{line} --workers 1", f"{line} --workers 2"]
         lines.append(f"{line} --workers 1 --runs 5 --bootstrap 0 --no-self-check --period none")
-        one, two, fixed = np.min([[program(source, folder, x) for x in lines] for _ in range(2)], 0)
+        one, two, fixed = np.min([[program(source, folder, x) for x in lines] for _ in range(4)], 0)
         ratios = f"{one / two:.2f}", f"{(one - fixed) / (two - fixed):.2f}"
         yield [what, *(f"{x:.1f} s" for x in (one, two, fixed)), *ratios]
 
@@ -95,7 +99,7 @@ def timer(source: Path, folder: Path) -> Iterator[Callable[[str], float]]:
 def epidemics(sources: list[Path], folder: Path) -> Rows:
     with timer(sources[0], folder) as old, timer(sources[1], folder) as new:
         for case in CASES:
-            before, now = np.min([(old(case), new(case)) for _ in range(10)], axis=0) / RUNS[case]
+            before, now = np.min([(old(case), new(case)) for _ in range(10)], axis=0)
             yield [case, f"{1e6 * before:.1f} µs", f"{1e6 * now:.1f} µs", f"{before / now:.2f}"]
 
 

@@ -1,6 +1,7 @@
 """The program as a process: the signals that stop it, and streams that cannot be written."""
 
 import contextlib
+import ctypes
 import errno
 import gc
 import io
@@ -74,6 +75,14 @@ class _Stream:
             os.dup2(os.open(os.devnull, os.O_WRONLY), self.stream.fileno())
 
 
+def _keep_freed_memory() -> None:
+    """Each task frees arrays that the next needs again, and fresh pages are slow to get."""
+    trim_threshold, mmap_threshold = -1, -3  # As in glibc's malloc.h.
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(mmap_threshold, 2**25)
+        mallopt(trim_threshold, 2**29)
+
+
 @contextlib.contextmanager
 def as_a_process() -> Iterator[None]:
     for name in ("SIGTERM", "SIGHUP"):
@@ -86,6 +95,7 @@ def as_a_process() -> Iterator[None]:
     # Importing and compiling make millions of objects that are never garbage. Looking for cycles
     # among them less often saves a tenth of either.
     gc.set_threshold(200_000)
+    _keep_freed_memory()
     sys.unraisablehook = _unraisable
     # Libraries then keep their logs to themselves. Dask's repeat our errors, with tracebacks.
     logging.getLogger().addHandler(logging.NullHandler())

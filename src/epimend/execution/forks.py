@@ -9,7 +9,6 @@ Forking is safe only where we know every thread that runs, so the Python functio
 
 from __future__ import annotations
 
-import ctypes
 import itertools
 import logging
 import logging.handlers
@@ -45,20 +44,11 @@ def _leave_with_parent() -> None:
     os._exit(1)
 
 
-def _keep_freed_memory() -> None:
-    """Each task frees arrays that the next needs again, and fresh pages are slow to get."""
-    trim_threshold, mmap_threshold = -1, -3  # As in glibc's malloc.h.
-    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(mmap_threshold, 2**25)
-        mallopt(trim_threshold, 2**29)
-
-
 def _become_worker(records: Any, shelf: mmap.mmap) -> None:
     """The parent alone answers signals, and writes to the terminal."""
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     logging.getLogger("epimend").handlers = [logging.handlers.QueueHandler(records)]
-    _keep_freed_memory()
     _shelf.append(shelf)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import logging
 import os
 import queue
@@ -12,7 +13,7 @@ from concurrent.futures import BrokenExecutor, Future
 from importlib.util import find_spec
 from typing import Any, Protocol, TypedDict, TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ..base.errors import EpimendError, InputError
 from ..base.limits import check_size
@@ -57,6 +58,9 @@ class Running(TypedDict, total=False):
     scheduler: str | None
     resume: str | os.PathLike[str] | None
     progress: Progress | None
+
+
+_thread_pools = functools.cache(ThreadpoolController)
 
 
 def _may_fork() -> bool:
@@ -105,7 +109,7 @@ class Runner:
 
             self.pool = Cluster(self.scheduler)
         # Our matrices are tiny. After each call, BLAS's threads would spin on the workers' cores.
-        self.limits = threadpool_limits(1, "blas")
+        self.limits = _thread_pools().limit(limits=1, user_api="blas")
         return self
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:

@@ -135,9 +135,10 @@ def analyse_as_is(
     """On the workspace's network itself. Only a disease that is in doubt gives intervals."""
     doubt = Doubt.of(experiment.model)
     experiment = calibrated(runner, workspace, experiment, reconstructed=False)
+    # First, so that the memory it takes is free again before the network is indexed.
+    strength = strength_of(runner, workspace, experiment, reconstructed=False)
     batches = run_as_is(runner, workspace, experiment, runs, "Simulating")
     values = pooled(batches, experiment, reconstructed=False)
-    strength = strength_of(runner, workspace, experiment, reconstructed=False)
     others = run_settings(runner, workspace, experiment, doubt, runs, 0)
     reach = NormalDist().inv_cdf(TAILS[1])
     noise = {

@@ -38,8 +38,12 @@ def merge_rows(
     ledger.count(JOINED if ends is keys else "joined to the contact before", touching)
     ledger.count(OVERLAPPING, (starts[1:] < ends[:-1]).sum())
     opens = np.append(True, starts[1:] > ends[:-1])
-    owners, starts = np.divmod(starts[opens], stride)
-    ends = ends[np.roll(opens, -1)] % stride
+    if not opens.all():
+        starts, ends = starts[opens], ends[np.roll(opens, -1)]
+    owners = starts // stride  # Numpy divides many times faster than it takes remainders.
+    bases = owners * stride
+    starts -= bases
+    ends -= bases
     offsets = np.flatnonzero(np.concatenate([[True], owners[1:] != owners[:-1], [True]]))
     owners = owners[offsets[:-1]]
     return owners if distinct is None else distinct[owners], Timelines(offsets, starts, ends)

@@ -147,6 +147,9 @@ def _settle_groups(
 
 def _one_each(claims: list[tuple[str, str, str]], spelling: dict[str, str]) -> dict[str, str]:
     """Each person's one group, from (label, group, where that was read)."""
+    groups = {label: spelling.get(written, written) for label, written, _ in claims}
+    if len(groups) == len(claims):
+        return groups
     first: dict[str, tuple[str, str]] = {}
     for label, written, place in claims:
         group = spelling.get(written, written)
@@ -156,7 +159,7 @@ def _one_each(claims: list[tuple[str, str, str]], spelling: dict[str, str]) -> d
                 f"{shown(label)} has two groups, {shown(known)} in {known_place} and "
                 f"{shown(group)} in {place}; give each person one"
             )
-    return {label: group for label, (group, _) in first.items()}
+    return groups
 
 
 def _spellings(groups: Iterable[str], ledger: Ledger) -> dict[str, str]:

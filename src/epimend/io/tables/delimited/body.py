@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
@@ -24,6 +26,16 @@ HEAD_LINES = 200
 _FILLER = ' \t,;|"\xa0\f\v'
 _IRREGULAR = b' \t,;|"#%\f\v\x1f'
 _SPREADSHEET_ERROR = r"^#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!)"
+_Item = TypeVar("_Item")
+
+
+def _one_ahead(items: Iterator[_Item]) -> Iterator[_Item]:
+    """The same items, each made by another thread while the one before is in use."""
+    with ThreadPoolExecutor(1) as helper:
+        coming = helper.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = helper.submit(next, items, None)
+            yield item
 
 
 @dataclass
@@ -43,8 +55,11 @@ class Lines:
     def chunks(self, columns: Iterable[int], ledger: Ledger) -> Iterator[pl.DataFrame]:
         """The cells of the data rows, with their line numbers."""
         wanted = sorted(set(columns))
-        for block, line, count in self._blocks(CHUNK_BYTES):
-            if (regular := self._regular(block, count)) is not None:
+        parsed = (
+            (x, line, self._regular(x, count)) for x, line, count in self._blocks(CHUNK_BYTES)
+        )
+        for block, line, regular in _one_ahead(parsed) if len(self.data) > CHUNK_BYTES else parsed:
+            if regular is not None:
                 yield regular.select(map(str, wanted)).with_row_index(LINE, line)
                 continue
             rows = self._lines(block, line, ledger)
