@@ -29,7 +29,8 @@ class _KernelLibrary(codegen.JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr":
                 function.linkage = "internal"
-        made = self._codegen._module_pass_manager()
+        # LLVM's highest level takes longer, and makes no kernel faster.
+        made = self._codegen._module_pass_manager(opt=min(int(numba.config.OPT), 2))
         passes, *builder = made if isinstance(made, tuple) else (made,)  # By numba's version.
         passes.run(self._final_module, *builder)
 

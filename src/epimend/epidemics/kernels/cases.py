@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base.accelerate import inline, kernel
+from ...base.accelerate import inline, kernel, subroutine
 from ...base.arrays import Floats, Ints
 from ...base.draws import below
 
@@ -108,7 +108,7 @@ def tally_inside(log: Log, group: Ints, chosen: Ints, by_run: Ints, by_group: In
             by_run[run] += inside * chosen[np.uint32(own)]
 
 
-@inline
+@subroutine
 def _sort_times(log: Log, run: int, column: int, last: float, buckets: Ints, out: Floats) -> int:
     """One kind of time since the start, rising, for the cases that were ever infectious.
 

@@ -21,6 +21,10 @@ from .tournament import EMPTY, bring_forward, first_of, new_tournament, take_fir
 _SCAN_ABOVE = 0.3
 # So many of the next case's attempts are fetched ahead. Most cases have no more.
 _AHEAD = 8
+# An index with so few pieces stays in the processor's cache anyway.
+_CACHED = 2**18
+# A scan passes over so many pieces at once.
+_STRIDE = 4
 
 
 class Frontier(NamedTuple):
@@ -92,6 +96,9 @@ def _attempt(
         used, count = _restock(draws, used, state), np.uint64(0)
         while used < BATCH:
             place, used = place + draws[np.uint64(used)] * mean_gap, used + 1
+            # One lap is too common for a branch, and more are too rare to divide every time.
+            over = int(place >= pieces)
+            place, lap = place - over * pieces, lap + over * period
             if place >= pieces:
                 laps = np.floor(place / pieces)
                 place, lap = max(place - laps * pieces, 0.0), lap + laps * period
@@ -120,6 +127,13 @@ def _next_open(
     As a loop of its own this stays in registers, which halves the time of a scan.
     """
     at, stop = np.uint64(piece), np.uint64(end)
+    while at + np.uint64(_STRIDE) <= stop:  # Several at once, as long as none of them is open.
+        step, latest = lap + step_of(people, at), -1.0
+        for k in range(_STRIDE):
+            latest = max(latest, front.time[np.uint64(partner_of(people, at + np.uint64(k)))])
+        if step >= until or latest > step:
+            break
+        at += np.uint64(_STRIDE)
     while at < stop:
         step = lap + step_of(people, at)
         if step >= until or front.time[np.uint64(partner_of(people, at))] > step:
@@ -217,7 +231,7 @@ def run_sir(
             else:  # Scans take nothing from the batch, so a short run would waste most of it.
                 length = exponential(state) * mean_period
             now = front.time[np.uint64(person)]
-            if scan_after:
+            if len(people.rows) > _CACHED:
                 _look_ahead(people, front, mean_gap, front.draws[np.uint64(1 - turn)], spare)
             record(log, case, person, front.source[np.uint64(person)], now, now, now + length)
             case += 1
