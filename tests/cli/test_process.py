@@ -188,3 +188,19 @@ def test_a_killed_worker_ends_in_one_message(tmp_path):
     assert process.returncode == 2
     assert said.splitlines()[-1].startswith("Error: a worker was killed")
     assert "Traceback" not in said
+
+
+def test_workspaces_that_overflow_the_shared_memory_still_reach_the_workers(tmp_path):
+    em.write_contacts(small_sample(), tmp_path / "sample.csv")
+    words = "estimate sample.csv --beta 6e-4/s --mu 4e-6/s --runs 100 --bootstrap 0 --seed 1 --json"
+    program = (
+        "from epimend.execution import forks; forks._SHELF_BYTES = {}; import epimend.__main__"
+    )
+    roomy, full = (
+        subprocess.check_output(
+            [sys.executable, "-c", program.format(size), *words.split(), "--workers=2"],
+            cwd=tmp_path,
+        )
+        for size in (2**26, 4096)
+    )
+    assert json.loads(roomy)["population"] == json.loads(full)["population"]

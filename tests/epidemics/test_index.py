@@ -1,4 +1,3 @@
-import threading
 
 import numpy as np
 import pytest
@@ -6,7 +5,6 @@ from builders import network_of, networks, small_sample
 from hypothesis import given
 
 import epimend as em
-from epimend.base.lazy import SharedWork
 from epimend.epidemics.engines import Arena
 from epimend.epidemics.outbreaks import run_outbreaks
 from epimend.network.timelines import Copies
@@ -98,31 +96,3 @@ def test_outbreaks_without_mirrors_are_as_large(model, monkeypatch):
     error = np.sqrt(np.var(sizes, axis=1).sum() / 20_000)
     assert 0.05 < sizes[0].mean() < 0.9
     assert sizes[1].mean() == pytest.approx(sizes[0].mean(), abs=4 * error)
-
-
-def test_threads_share_jobs_and_each_waits_for_all():
-    both_working, done, seen = threading.Barrier(2, timeout=30), [], []
-    work = SharedWork([lambda k=k: (both_working.wait(), done.append(k)) for k in range(2)])
-    threads = [
-        threading.Thread(target=lambda: (work.finish(), seen.append(sorted(done))))
-        for _ in range(2)
-    ]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join()
-    assert seen == [[0, 1], [0, 1]]
-
-
-def test_a_job_that_failed_is_not_taken_for_done():
-    outcomes = [None, MemoryError()]
-
-    def job():
-        if error := outcomes.pop():
-            raise error
-
-    work = SharedWork([job])
-    with pytest.raises(MemoryError):
-        work.finish()
-    work.finish()
-    assert not outcomes

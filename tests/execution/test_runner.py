@@ -1,10 +1,11 @@
 import threading
 
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import epimend as em
 from epimend.execution.pools import Threads
-from epimend.execution.runner import Runner
+from epimend.execution.runner import Runner, _thread_pools
 
 
 def test_tasks_are_handed_over_in_a_window_and_come_back_in_order(monkeypatch):
@@ -26,3 +27,14 @@ def test_a_refused_thread_is_one_message(monkeypatch):
     monkeypatch.setattr(threading.Thread, "start", refuse)
     with pytest.raises(em.EpimendError, match="fewer --workers"), Runner({}) as runner:
         runner.map("", pow, 2, [1])
+
+
+def test_blas_has_one_thread_during_a_study_and_its_own_number_after():
+    def threads():
+        return {x["num_threads"] for x in threadpool_info() if x["user_api"] == "blas"}
+
+    _thread_pools.cache_clear()
+    with threadpool_limits(2, "blas"):
+        with Runner({"workers": 2}):
+            assert threads() == {1}
+        assert threads() == {2}

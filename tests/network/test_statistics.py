@@ -134,3 +134,12 @@ def test_public_data_sets(real, name, expected):
     found = describe(real(name))
     counts = (found.people, found.links, found.contacts, found.contact_seconds)
     assert (*counts, found.period_seconds, len(found.activity_windows)) == expected
+
+
+@given(networks())
+def test_common_ties_are_the_square_of_the_matrix_of_strengths(network):
+    strength, size = np.sqrt(network.weights), len(network.population)
+    matrix = np.zeros((size, size))
+    matrix[network.first, network.second] = matrix[network.second, network.first] = strength
+    expected = (matrix @ matrix)[network.first, network.second]
+    assert statistics.common_ties(network, strength) == pytest.approx(expected)

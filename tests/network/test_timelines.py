@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from builders import networks
@@ -5,7 +7,7 @@ from checks import timelines_of
 from hypothesis import given
 from hypothesis import strategies as st
 
-from epimend.network.timelines import Timelines
+from epimend.network.timelines import Copies, Timelines
 
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 30), st.integers(1, 8)), max_size=25))
@@ -33,3 +35,17 @@ def test_timelines_are_read_only():
     assert lines.owners.tolist() == [0, 0, 1]
     with pytest.raises(ValueError, match="read-only"):
         lines.starts[0] = 1
+
+
+@given(networks(), st.data())
+def test_copies_answer_as_if_they_were_written_out(network, data):
+    copies = network.timelines
+    for _ in range(2 * bool(network.n_links)):
+        which = data.draw(st.lists(st.integers(0, len(copies) - 1), min_size=1, max_size=9))
+        plain = [timelines_of(copies)[k] for k in which]
+        copies, contacts = Copies(copies, np.array(which)), [x for line in plain for x in line]
+        most = data.draw(st.integers(1, 12))
+        some = list(zip(*copies.some_contacts(most), strict=True))
+        assert some == contacts[:: len(contacts) // most + 1]
+        assert copies.weights.tolist() == [sum(b - a for a, b in line) for line in plain]
+        assert timelines_of(pickle.loads(pickle.dumps(copies))) == plain

@@ -6,7 +6,9 @@ from builders import small_sample, small_school
 from scipy.stats import wasserstein_distance
 
 import epimend as em
+from epimend.inference import reconstructions
 from epimend.inference.trials import distance
+from epimend.inference.workspace import Workspace
 from epimend.network.contacts import without_missing
 
 MODEL = em.SIR("0.0006/s", infectious_period="3d")
@@ -128,3 +130,18 @@ def test_distance_is_wasserstein():
     assert distance(one.round(1), other[:20]) == pytest.approx(
         wasserstein_distance(one.round(1), other[:20])
     )
+
+
+@pytest.mark.parametrize(("extend", "usual", "replicates"), [("2w", 50, 10), ("4w", 20, 30)])
+def test_each_reconstruction_is_drawn_once_and_every_replicate_is_made(
+    extend, usual, replicates, monkeypatch
+):
+    drawn, made, whole, replicate = [], [], Workspace.whole, reconstructions.replicate
+    monkeypatch.setattr(Workspace, "whole", lambda *x: drawn.append(x[2]) or whole(*x))
+    monkeypatch.setattr(reconstructions, "replicate", lambda *x: made.append(x[5]) or replicate(*x))
+    monkeypatch.setattr("epimend.studies.estimation.run_steps", lambda *_: ())
+    options = BARE | {"runs": 1000, "bootstrap": replicates, "extend": extend}
+    found = em.estimate(small_sample(), MODEL, **options)
+    assert sorted(drawn) == list(range(usual))
+    assert sorted(made) == list(range(replicates))
+    assert found.parameters["reconstructions"] == usual

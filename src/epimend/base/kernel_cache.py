@@ -24,6 +24,7 @@ import numpy as np
 from numba.core import caching, compiler, config, serialize
 
 from .drafts import write_whole
+from .kernel_compiler import IS_TESTED
 from .kernel_digest import digest_of
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -106,6 +107,8 @@ class KernelCache(caching.NullCache):
             yield
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        if not IS_TESTED:  # It loads all that compiling needs, which takes a third of a second.
+            target_context.refresh()
         with contextlib.suppress(Exception):
             for path in self._saved(sig):
                 with contextlib.suppress(Exception):

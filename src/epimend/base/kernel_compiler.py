@@ -1,9 +1,10 @@
-"""Numba's compiler, without the work that it would do twice. This halves the time to compile.
+"""Numba's compiler, without the work that it would do twice.
 
 Numba optimises each helper and turns it into machine code, and then does both again in each of
-its callers. Here a helper stays as LLVM's text, and only a kernel, with all its helpers, goes on.
+its callers. Here a helper stays as LLVM's code, and only a kernel, with all its helpers, goes on.
 
-This leans on numba's insides, so a version that it was not tested with gets the usual compiler.
+This leans on numba's insides, so a version newer than any that it was tested with gets the
+usual compiler.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from typing import Any
 import numba
 from numba.core import codegen, compiler
 
-NEWEST_TESTED = (0, 68)
+IS_TESTED = numba.version_info.short <= (0, 68)
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
@@ -81,7 +82,7 @@ class _HelperCompiler(_KernelCompiler):
 def compiled(function: Callable[..., Any], *, helper: bool, **options: Any) -> Any:
     """As ``numba.njit``. Only compiled code can call a ``helper``."""
     options["no_cpython_wrapper"] = helper
-    if numba.config.DISABLE_JIT or numba.version_info.short > NEWEST_TESTED:
+    if numba.config.DISABLE_JIT or not IS_TESTED:
         return numba.njit(**options)(function)
     pipeline = _HelperCompiler if helper else _KernelCompiler
     dispatcher = numba.njit(pipeline_class=pipeline, **options)(function)

@@ -4,6 +4,8 @@ Time is cut into equal *steps*, and each contact into one *piece* for each step 
 A person's pieces lie end to end, so the place of a transmission attempt in their contact time is
 an array index. A step is one tick where that takes few pieces. Otherwise it is longer, and each
 piece records which part of its step it covers, so that memory follows the number of contacts.
+
+Pieces are first sorted by step, and then dealt out to their two people in that order.
 """
 
 from __future__ import annotations
@@ -27,7 +29,7 @@ from .kernels.sorting import Shared, count_pieces, fill_people, fill_steps
 
 _PIECES_PER_CONTACT = 6
 _ALWAYS_AFFORDABLE = 2**20
-# People get their pieces in blocks of so many pieces, whose rows stay in the processor's cache.
+# People get their pieces in blocks of so many pieces, which bounds the memory that sorting takes.
 _SORTED_AT_ONCE = 2**24
 # The guide has an entry for so many pieces, on average.
 _PIECES_PER_GUIDE = 32
@@ -139,7 +141,7 @@ def _fill_block(network: ContactNetwork, ticks: int, people: Pieces, low: int, h
 class IndexByPerson:
     """The pieces of each person. Threads that ask for them at once share the work.
 
-    Mirrors save the plain engines about a tenth of their time. A large network does without them.
+    Mirrors spare the plain engines a look in the guide. A large network does without them.
     """
 
     def __init__(self, network: ContactNetwork, ticks: int | None, *, mirrored: bool) -> None:

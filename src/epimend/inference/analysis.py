@@ -9,7 +9,6 @@ from typing import Any
 
 from ..execution.runner import Runner
 from ..network.population import Population
-from ..surrogates.recipe import Recipe
 from .doubt import Doubt, run_settings
 from .experiment import (
     Batch,
@@ -38,12 +37,12 @@ class Budget:
     def of(
         cls,
         experiment: Experiment,
-        recipe: Recipe,
+        workspace: Workspace,
         runs: int,
         reconstructions: int | None,
         bootstrap: int,
     ) -> Budget:
-        count = count_reconstructions(experiment, runs, reconstructions, recipe)
+        count = count_reconstructions(experiment, runs, reconstructions, workspace)
         return cls(runs, count, check_replicates(bootstrap))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..base.errors import InputError, check_share
 from ..base.limits import check_size
 from ..base.seeds import derive_seed, stream
-from ..base.units import DAY, format_duration
+from ..base.units import DAY, WEEK, format_duration
 from ..epidemics.disease import disease_of, first_case_candidates, term_of
 from ..epidemics.endemic import Level, run_endemic
 from ..epidemics.engines import Arena, choose_engine
@@ -24,7 +24,6 @@ from ..epidemics.site import check_site
 from ..execution.runner import Runner
 from ..network.contacts import ContactNetwork
 from ..network.weeks import in_weeks
-from ..surrogates.recipe import Recipe
 from .horizon import check_horizon
 from .workspace import Workspace
 
@@ -32,9 +31,8 @@ from .workspace import Workspace
 LEAST_ENSEMBLE = 32
 _DEFAULT_DURATION = 180 * DAY
 _CALIBRATION_DRAWS, _CALIBRATION_NETWORKS = 20_000, 10
-# By default. Reconstructions with new days are slow to make, and long enough to differ little, as
-# ``benchmarks/effort.py`` shows.
-_RECONSTRUCTIONS, WITH_NEW_DAYS = 100, 20
+# Reconstructions by default: without new days, with them, and with so many that they differ little.
+_USUAL, _WITH_NEW_DAYS, FEW = 100, 50, 20
 
 # What some runs on one network gave: an endemic level, or outbreaks under each scenario.
 Batch = Level | tuple[Outbreaks, ...]
@@ -240,12 +238,21 @@ def run_as_is(
     return runner.map(phase, _on_network, workspace, tasks)
 
 
+def differ_little(workspace: Workspace) -> bool:
+    """Whether few reconstructions do as well as many, as ``benchmarks/effort.py`` shows.
+
+    Weeks of new days average out. Timelines for totals do not, as they differ as places do.
+    """
+    return (workspace.recipe.extend or 0) >= 4 * WEEK and not workspace.network.totals
+
+
 def count_reconstructions(
-    experiment: Experiment, runs: int, given: int | None, recipe: Recipe
+    experiment: Experiment, runs: int, given: int | None, workspace: Workspace
 ) -> int:
     most = runs // LEAST_ENSEMBLE if experiment.endemic else runs
     if given is None:
-        usual = WITH_NEW_DAYS if recipe.extend else _RECONSTRUCTIONS
+        usual = _WITH_NEW_DAYS if workspace.recipe.extend else _USUAL
+        usual = FEW if differ_little(workspace) else usual
         return min(most, usual, max(runs // (64 if experiment.endemic else 20), 5))
     if check_size(given, "reconstructions") > most:
         raise InputError(f"{runs} runs are too few for {given} reconstructions; raise --runs")

@@ -21,8 +21,7 @@ from ..epidemics.engines import Arena
 from ..epidemics.r0 import OutOfReach
 from ..network.contacts import ContactNetwork
 from ..network.population import Population
-from ..surrogates.recipe import Recipe
-from .experiment import WITH_NEW_DAYS, Experiment, split
+from .experiment import FEW, Experiment, differ_little, split
 from .pooling import Pooled, Statistic, ratio_with_variance, sums
 from .restudy import pace_doubt, restudied
 from .workspace import Workspace
@@ -54,9 +53,9 @@ def check_replicates(bootstrap: int) -> int:
     return int(bootstrap)
 
 
-def count_populations(recipe: Recipe, replicates: int, reconstructions: int) -> int:
-    """How many reconstructions play the population. One with new days can be recorded many ways."""
-    return min(replicates, max(reconstructions, WITH_NEW_DAYS)) if recipe.extend else replicates
+def count_populations(workspace: Workspace, replicates: int, reconstructions: int) -> int:
+    """How many reconstructions play the population. Each replicate records its own differently."""
+    return min(replicates, max(reconstructions, FEW)) if differ_little(workspace) else replicates
 
 
 def replicate(

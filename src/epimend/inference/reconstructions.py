@@ -73,7 +73,7 @@ def run_reconstructed(
     measured: bool = False,
 ) -> Findings:
     """Spread the runs over so many reconstructions. ``measured`` asks for R0 as well."""
-    populations = count_populations(workspace.recipe, replicates, reconstructions)
+    populations = count_populations(workspace, replicates, reconstructions)
     measurements, shares = MEASURED_NETWORKS * measured, split(runs, reconstructions)
     tasks = [
         _Uses(

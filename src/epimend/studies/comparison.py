@@ -265,7 +265,7 @@ def compare(
     )
     experiment, workspace, people = plan.experiment, plan.workspace, sample.population
     budget = Budget.of(
-        experiment, workspace.recipe, experiment.count_runs(runs, _RUNS), reconstructions, bootstrap
+        experiment, workspace, experiment.count_runs(runs, _RUNS), reconstructions, bootstrap
     )
     doubts = plan.warnings + workspace.reconstructor.warnings()
     doubts += [NOBODY_MISSING] * (not people.missing.any())

@@ -160,7 +160,7 @@ def estimate(
         unrecorded=unrecorded,
     )
     experiment, largest, recipe = plan.experiment, plan.workspace, plan.workspace.recipe
-    budget = Budget.of(experiment, recipe, experiment.count_runs(runs), reconstructions, bootstrap)
+    budget = Budget.of(experiment, largest, experiment.count_runs(runs), reconstructions, bootstrap)
     gaps = (
         recipe.extend,
         recipe.unrecorded,

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from epimend.surrogates.time.ties import LOG_RATES, Evidence, TieModel
+from epimend.surrogates.time.ties import LOG_RATES, Evidence, TieModel, _log_meetings
 
 # b, c and γ within groups and between them, then α, β and log σ.
 TRUE = np.array([-0.5, 0.6, 0.4, -1.2, 0.5, 0.2, 0.5, 2.5, 0.4])
@@ -45,3 +45,10 @@ def test_the_posterior_of_each_rate_is_calibrated(drawn):
     assert abs(scores.mean()) < 4 / np.sqrt(len(logs))
     assert scores.std() == pytest.approx(1, abs=4 / np.sqrt(2 * len(logs)))
     assert np.corrcoef(mean, logs)[0, 1] > 0.85
+
+
+def test_the_slopes_of_the_meetings_table_are_its_derivatives():
+    times, step = TRUE[6:], 1e-6
+    for slope, way in zip(_log_meetings(times)[1:], np.eye(3), strict=True):
+        up, down = (_log_meetings(times + sign * step * way)[0] for sign in (1, -1))
+        assert slope == pytest.approx((up - down) / (2 * step), abs=1e-5)

@@ -22,7 +22,10 @@ BATCH = 64
 
 
 class Noted(NamedTuple):
-    """A batch of attempts that may matter: each one's piece, its lap, and how far into its step."""
+    """A batch of attempts that may matter: each one's piece, its lap, and how far into its step.
+
+    Plain SIR leaves out the piece, and counts ``into`` from the person's first.
+    """
 
     piece: Ints
     lap: Floats
