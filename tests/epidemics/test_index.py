@@ -1,4 +1,3 @@
-
 import numpy as np
 import pytest
 from builders import network_of, networks, small_sample

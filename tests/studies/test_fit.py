@@ -64,8 +64,11 @@ def test_the_fit_ignores_the_models_own_strength_and_the_number_of_workers():
 
 def test_fewer_cases_seen_mean_more_infections():
     cases = pl.DataFrame({"onset": [date(2024, 10, 3) + timedelta(days=3 * k) for k in range(20)]})
+    # The quick effort leaves each fitted rate a third in doubt, which is too much for a ratio.
+    effort = QUICK | {"runs": 24_000}
     whole, quarter = (
-        em.fit(small_sample(), em.SEIR(r0=1, **TERM), cases, detected=x, **QUICK) for x in (1, 0.25)
+        em.fit(small_sample(), em.SEIR(r0=1, **TERM), cases, detected=x, **effort)
+        for x in (1, 0.25)
     )
     sizes = [
         em.simulate(small_school(), x.model, open_days="Mon-Fri", runs=500, seed=1).cases
