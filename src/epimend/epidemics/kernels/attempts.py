@@ -24,7 +24,7 @@ BATCH = 64
 class Noted(NamedTuple):
     """A batch of attempts that may matter: each one's piece, its lap, and how far into its step.
 
-    Plain SIR leaves out the piece, and counts ``into`` from the person's first.
+    Plain SIR counts ``into`` from the person's first piece, and takes its fraction later.
     """
 
     piece: Ints

@@ -10,9 +10,9 @@ import numpy as np
 from ...base.accelerate import inline, kernel
 from ...base.arrays import Floats, Ints
 from ...base.draws import exponential, fill_exponentials, substream, uniform
-from .attempts import BATCH, Noted, cover_of, locate, new_noted
+from .attempts import BATCH, FAR, Noted, cover_of, locate, new_noted
 from .cases import NOBODY, START, WHO, Log, draw_first_case, record
-from .pieces import Pieces, mirror_of, partner_of, step_of
+from .pieces import Pieces, mirror_of, partner_of, pieces_near, step_of
 from .polling import stopped
 from .prefetching import prefetch
 from .tournament import EMPTY, bring_forward, first_of, new_tournament, take_first
@@ -85,32 +85,36 @@ def _attempt(
     used: int,
     state: Ints,
 ) -> int:
-    """Draw the attempts as a Poisson process along the person's pieces, lap after lap."""
+    """Draw the attempts as a Poisson process along the person's pieces, lap after lap.
+
+    A place is counted in laps: 1.5 is halfway through their pieces, one period later.
+    """
     me, noted = np.uint64(person), front.noted
-    now, lap, begin = front.time[me], front.lap[me], people.offsets[me]
-    # The place counts the person's pieces. Its fraction is how far into that piece's step it is.
-    place, pieces = float(front.piece[me] - begin), float(people.offsets[me + np.uint64(1)] - begin)
-    period, step = min(people.period, 1e100), now if pieces else math.inf
-    while step < until:
+    now, first_lap, begin = front.time[me], front.lap[me], people.offsets[me]
+    pieces, period = float(people.offsets[me + np.uint64(1)] - begin), min(people.period, 1e100)
+    if not pieces:
+        return used
+    # The guide tells about where to stop, sooner than the piece beyond could be fetched.
+    per_piece, whole_laps = 1 / pieces, np.floor((until - first_lap) * (1 / period))
+    last = pieces_near(people, person, int(min(until - first_lap - whole_laps * period, FAR)))[1]
+    place, stop = (front.piece[me] - begin) * per_piece, whole_laps + (last - begin) * per_piece
+    while place < stop:
         # Noting attempts without a branch lets the processor fetch many pieces at once.
         used, count = _restock(draws, used, state), np.uint64(0)
         while used < BATCH:
-            place, used = place + draws[np.uint64(used)] * mean_gap, used + 1
-            # One lap is too common for a branch, and more are too rare to divide every time.
-            over = int(place >= pieces)
-            place, lap = place - over * pieces, lap + over * period
-            if place >= pieces:
-                laps = np.floor(place / pieces)
-                place, lap = max(place - laps * pieces, 0.0), lap + laps * period
-                place = place if place < pieces else 0.0  # Only by rounding.
-            piece = begin + int(place)
+            place, used = place + draws[np.uint64(used)] * (mean_gap * per_piece), used + 1
+            if place >= stop:
+                break
+            along, lap = (place - np.floor(place)) * pieces, first_lap + np.floor(place) * period
+            piece = begin + int(along)
             step = lap + step_of(people, piece)
             if step >= until:
+                place = stop
                 break
-            noted.lap[count], noted.into[count] = lap, place
+            noted.piece[count], noted.lap[count], noted.into[count] = piece, lap, along
             count += np.uint64(step < front.time[np.uint64(partner_of(people, piece))])
         for k in range(count):
-            piece, into = begin + int(noted.into[k]), noted.into[k] - int(noted.into[k])
+            piece, into = noted.piece[k], noted.into[k] - np.floor(noted.into[k])
             time = noted.lap[k] + step_of(people, piece) + into
             opens, closes = cover_of(people, np.uint64(piece))
             if now <= time < until and opens <= into < closes:
@@ -119,56 +123,62 @@ def _attempt(
 
 
 @inline
-def _next_open(
-    people: Pieces, front: Frontier, piece: int, end: int, lap: float, until: float
-) -> int:
-    """Pass over the pieces whose partner is infected before their step.
+def _pass_open(
+    people: Pieces, front: Frontier, piece: int, end: int, lap: float, until: float, misses: int
+) -> tuple[int, int]:
+    """Pass so many open pieces. Return the next with -1, or where they ran out and the misses left.
 
-    As a loop of its own this stays in registers, which halves the time of a scan.
+    A piece is open if its partner is not infected before its step. As a loop of its own this stays
+    in registers, which halves the time of a scan.
     """
-    at, stop = np.uint64(piece), np.uint64(end)
-    while at + np.uint64(_STRIDE) <= stop:  # Several at once, as long as none of them is open.
-        step, latest = lap + step_of(people, at), -1.0
+    at, too_late = np.uint64(piece), int(np.ceil(min(until - lap, FAR))) if lap < until else 0
+    while at + np.uint64(_STRIDE) <= np.uint64(end) and step_of(people, at) < too_late:
+        latest = -1.0  # Several at once, as long as none of them is open.
         for k in range(_STRIDE):
             latest = max(latest, front.time[np.uint64(partner_of(people, at + np.uint64(k)))])
-        if step >= until or latest > step:
+        if latest - lap > step_of(people, at):
             break
         at += np.uint64(_STRIDE)
-    while at < stop:
-        step = lap + step_of(people, at)
-        if step >= until or front.time[np.uint64(partner_of(people, at))] > step:
+    while at < np.uint64(end) and step_of(people, at) < too_late:
+        misses -= int(front.time[np.uint64(partner_of(people, at))] - lap > step_of(people, at))
+        if misses < 0:
             break
         at += np.uint64(1)
-    return int(np.int64(at))
+    return int(np.int64(at)), misses
 
 
 @inline
 def _scan(
     people: Pieces, front: Frontier, person: int, until: float, mean_gap: float, state: Ints
 ) -> None:
-    """Draw the first attempt along each piece, spending no draw on people already infected."""
+    """Draw the first attempt along each piece, spending no draw on people already infected.
+
+    Over all its laps, a piece gives at most ``most_contact``. A longer wait misses it, and what is
+    left is again exponential. So one draw passes several pieces, and gives the next one's wait.
+    """
     now, lap, first = front.time[person], front.lap[person], front.piece[person]
     piece, end, wrapped = first, people.offsets[person + 1], False
+    most_contact = np.floor(min(until - now, 1e100) / people.period) + 1
+    wait, misses = 0.0, -1
     while True:
-        piece = _next_open(people, front, piece, end, lap, until)
-        if piece == end:
-            if wrapped:
+        if misses < 0:
+            wait = exponential(state) * mean_gap
+            misses = int(min(wait * (1 / most_contact), FAR))
+            wait -= misses * most_contact
+        piece, misses = _pass_open(people, front, piece, end, lap, until, misses)
+        if misses >= 0:
+            if wrapped or piece < end:
                 break
             piece, end, lap, wrapped = people.offsets[person], first, lap + people.period, True
             continue
-        step = lap + step_of(people, piece)
-        if step >= until:
-            break
-        if front.time[np.uint64(partner_of(people, piece))] > now:
-            opens, closes = cover_of(people, piece)
-            into = min(max(opens, now - step), closes) + exponential(state) * mean_gap
-            later = 0.0
-            if into >= closes and step + people.period < until:
-                laps = max(np.floor((into - opens) / (closes - opens)), 1.0)
-                into, later = into - laps * (closes - opens), laps * people.period
-            time = max(step + later + into, now)
-            if time < until and (later or into < closes):
-                _offer(people, front, person, piece, time, lap + later)
+        step, (opens, closes) = lap + step_of(people, piece), cover_of(people, piece)
+        into, later = min(max(opens, now - step), closes) + wait, 0.0
+        if into >= closes and step + people.period < until:
+            laps = max(np.floor((into - opens) / (closes - opens)), 1.0)
+            into, later = into - laps * (closes - opens), laps * people.period
+        time = max(step + later + into, now)
+        if time < until and (later or into < closes):
+            _offer(people, front, person, piece, time, lap + later)
         piece += 1
 
 
