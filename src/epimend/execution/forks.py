@@ -9,6 +9,7 @@ Forking is safe only where we know every thread that runs, so the Python functio
 
 from __future__ import annotations
 
+import gc
 import itertools
 import logging
 import logging.handlers
@@ -90,6 +91,7 @@ class Forks:
             self.executor = ProcessPoolExecutor(
                 self.count, context, _become_worker, (records, self.shelf)
             )
+            gc.freeze()  # A worker that searched these objects would copy every page that has one.
             with warnings.catch_warnings():
                 # Python warns of other threads. Ours are the progress bar's, and polars' idle ones.
                 warnings.simplefilter("ignore", DeprecationWarning)
