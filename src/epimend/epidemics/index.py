@@ -119,8 +119,10 @@ def _room_for_people(network: ContactNetwork, ticks: int, mirrored: bool) -> Pie
     if steps << bits < 2**32:  # Nearly all networks, which then share their compiled engines.
         mirrored = mirrored and bool(offsets[-1] <= _SORTED_AT_ONCE)
         people = _empty(network, ticks, offsets, _record(np.uint32, 0, 4 * mirrored))
-        people = people._replace(partner_bits=bits, partner_mask=2**bits - 1, mirrored=mirrored)
-        people = people._replace(mirror_bits=(int(counts.max()) >> 16).bit_length())
+        people = people._replace(partner_bits=bits, partner_mask=2**bits - 1)
+        people = people._replace(
+            mirrored=mirrored or None, mirror_bits=(int(counts.max()) >> 16).bit_length()
+        )
     else:
         step = _narrowest(steps)
         people = _empty(network, ticks, offsets, _record(step, np.dtype(step).itemsize, 0))

@@ -161,7 +161,8 @@ def _engine(
             return run_sir_gillespie(pieces, *rates, *first, key, run, log, health, state, flag)
 
     elif plain:
-        from .kernels.sir import new_frontier, run_sir
+        from .kernels.frontier import new_frontier
+        from .kernels.sir import run_sir
 
         def simulate(key: np.uint64, run: int, log: cases.Log, capacity: int) -> int:
             front = new_frontier(len(people))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +34,7 @@ class Pieces(NamedTuple):
     partner_mask: int = -1
     guide: Ints = np.zeros((0, 0), np.uint32)
     guide_bits: int = 0
-    mirrored: bool = False
+    mirrored: Literal[True] | None = None
     mirror_bits: int = 0
 
 
@@ -64,10 +64,16 @@ def pieces_near(people: Pieces, person: int, step: int) -> tuple[int, int]:
 
 
 @inline
+def has_mirrors(people: Pieces) -> bool:
+    """None has a type of its own, so the compiler settles this and leaves no branch."""
+    return people.mirrored is not None
+
+
+@inline
 def mirror_of(people: Pieces, piece: Any) -> int:
     """The partner's first piece in this one's step, or one a little earlier."""
     partner = partner_of(people, piece)
-    if not people.mirrored:
+    if not has_mirrors(people):
         return pieces_near(people, partner, step_of(people, piece))[0]
     before = np.int64(people.rows[np.uint64(piece)][MIRROR]) << people.mirror_bits
     return int(people.offsets[np.uint64(partner)] + before)

@@ -3,66 +3,23 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ...base.accelerate import inline, kernel
 from ...base.arrays import Floats, Ints
 from ...base.draws import exponential, fill_exponentials, substream, uniform
-from .attempts import BATCH, FAR, Noted, cover_of, locate, new_noted
+from .attempts import BATCH, FAR, cover_of, locate
 from .cases import NOBODY, START, WHO, Log, draw_first_case, record
-from .pieces import Pieces, mirror_of, partner_of, pieces_near, step_of
+from .frontier import CACHED, Frontier, first_piece, look_ahead, offer
+from .pieces import Pieces, partner_of, pieces_near, step_of
 from .polling import stopped
-from .prefetching import prefetch
-from .tournament import EMPTY, bring_forward, first_of, new_tournament, take_first
+from .tournament import EMPTY, bring_forward, take_first
 
 # Above this many attempts per piece, a look at every piece is cheaper than a draw per attempt.
 _SCAN_ABOVE = 0.3
-# So many of the next case's attempts are fetched ahead. Most cases have no more.
-_AHEAD = 8
-# An index with so few pieces stays in the processor's cache anyway.
-_CACHED = 2**18
 # A scan passes over so many pieces at once.
 _STRIDE = 4
-
-
-class Frontier(NamedTuple):
-    """Each person's earliest known infection: its time and lap, their own first piece in that
-    step, and its source. ``noted`` has one person's attempts that may beat those. Cases take turns
-    with the two rows of ``draws``, so that the next one's are known in advance."""
-
-    time: Floats
-    lap: Floats
-    piece: Ints
-    source: Ints
-    tree: Ints
-    draws: Floats
-    noted: Noted
-
-
-def new_frontier(people: int) -> Frontier:
-    return Frontier(
-        np.full(people, np.inf),
-        np.zeros(people),
-        np.zeros(people, np.int64),
-        np.zeros(people, np.int64),
-        new_tournament(people),
-        np.zeros((2, BATCH)),
-        new_noted(),
-    )
-
-
-@inline
-def _offer(
-    people: Pieces, front: Frontier, source: int, piece: int | np.uint64, time: float, lap: float
-) -> None:
-    """Take a transmission along ``piece`` if it beats the partner's earliest so far."""
-    partner = np.uint64(partner_of(people, piece))
-    if time < front.time[partner]:
-        front.time[partner], front.lap[partner], front.source[partner] = time, lap, source
-        front.piece[partner] = mirror_of(people, piece)
-        bring_forward(front.tree, int(np.int64(partner)), time)
 
 
 @inline
@@ -97,7 +54,8 @@ def _attempt(
     # The guide tells about where to stop, sooner than the piece beyond could be fetched.
     per_piece, whole_laps = 1 / pieces, np.floor((until - first_lap) * (1 / period))
     last = pieces_near(people, person, int(min(until - first_lap - whole_laps * period, FAR)))[1]
-    place, stop = (front.piece[me] - begin) * per_piece, whole_laps + (last - begin) * per_piece
+    place = (first_piece(people, front, person) - begin) * per_piece
+    stop = whole_laps + (last - begin) * per_piece
     while place < stop:
         # Noting attempts without a branch lets the processor fetch many pieces at once.
         used, count = _restock(draws, used, state), np.uint64(0)
@@ -118,7 +76,7 @@ def _attempt(
             time = noted.lap[k] + step_of(people, piece) + into
             opens, closes = cover_of(people, np.uint64(piece))
             if now <= time < until and opens <= into < closes:
-                _offer(people, front, person, piece, time, noted.lap[k])
+                offer(people, front, person, piece, time, noted.lap[k])
     return used
 
 
@@ -156,7 +114,7 @@ def _scan(
     Over all its laps, a piece gives at most ``most_contact``. A longer wait misses it, and what is
     left is again exponential. So one draw passes several pieces, and gives the next one's wait.
     """
-    now, lap, first = front.time[person], front.lap[person], front.piece[person]
+    now, lap, first = front.time[person], front.lap[person], first_piece(people, front, person)
     piece, end, wrapped = first, people.offsets[person + 1], False
     most_contact = np.floor(min(until - now, 1e100) / people.period) + 1
     wait, misses = 0.0, -1
@@ -178,27 +136,8 @@ def _scan(
             into, later = into - laps * (closes - opens), laps * people.period
         time = max(step + later + into, now)
         if time < until and (later or into < closes):
-            _offer(people, front, person, piece, time, lap + later)
+            offer(people, front, person, piece, time, lap + later)
         piece += 1
-
-
-@inline
-def _look_ahead(people: Pieces, front: Frontier, mean_gap: float, draws: Floats, used: int) -> None:
-    """Start fetching the pieces of whoever is likely to be next, and will use these ``draws``."""
-    person = np.uint64(min(first_of(front.tree), len(front.piece) - 1))
-    begin, end = people.offsets[person], people.offsets[person + np.uint64(1)]
-    place = float(front.piece[person])
-    for k in range(1, _AHEAD + 1):
-        place += draws[np.uint64(min(used + k, BATCH - 1))] * mean_gap
-        piece = int(min(place, 1e15))
-        prefetch(people.rows, piece - (end - begin) * (piece >= end))
-    if not people.mirrored:  # The population is large, so these too are slow to come.
-        prefetch(front.time, person)
-        prefetch(front.lap, person)
-        prefetch(front.source, person)
-        leaf = (len(front.tree) >> 1) + np.int64(person)
-        for level in range(4):
-            prefetch(front.tree, leaf >> 2 * level)
 
 
 @kernel
@@ -241,8 +180,8 @@ def run_sir(
             else:  # Scans take nothing from the batch, so a short run would waste most of it.
                 length = exponential(state) * mean_period
             now = front.time[np.uint64(person)]
-            if len(people.rows) > _CACHED:
-                _look_ahead(people, front, mean_gap, front.draws[np.uint64(1 - turn)], spare)
+            if len(people.rows) > CACHED:
+                look_ahead(people, front, person, mean_gap, front.draws[np.uint64(1 - turn)], spare)
             record(log, case, person, front.source[np.uint64(person)], now, now, now + length)
             case += 1
             if length >= scan_after:

@@ -9,6 +9,7 @@ digits may come out in either order.
 from __future__ import annotations
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...base.accelerate import inline
 from ...base.arrays import Ints
@@ -31,15 +32,21 @@ def bring_forward(tree: Ints, person: int, time: float) -> None:
 
 
 @inline
-def first_of(tree: Ints) -> int:
-    """Whose event is the earliest. If there is none, this may be beyond the last person."""
-    return int(tree[1] & (len(tree) >> 1) - 1)
+def first_in(tree: Ints, person: int, level: int) -> int:
+    """Whose event is the earliest in a person's branch, which starts so far below the root.
+
+    If the branch has no event, this may be beyond the last person.
+    """
+    leaves = len(tree) >> 1
+    branch = (leaves + person) >> max(trailing_zeros(leaves) - 2 * level, 0)
+    return int(tree[np.uint64(branch)] & leaves - 1)
 
 
 @inline
 def take_first(tree: Ints) -> int:
     """Remove the earliest event, and return its person."""
-    leaves, person = len(tree) >> 1, first_of(tree)
+    leaves = len(tree) >> 1
+    person = int(tree[1] & leaves - 1)
     key, node = EMPTY, np.uint64(leaves + person)
     while node > 1:
         tree[node] = key
