@@ -49,13 +49,12 @@ def lap_of_attempt(people: Pieces, piece: Any, time: float) -> float:
 
 
 @inline
-def locate(people: Pieces, person: int, time: float, slack: float) -> tuple[int, float]:
-    """The person's first piece in or after the step that holds ``time``, and the lap.
+def piece_at(people: Pieces, person: int, time_in_lap: float, slack: float) -> int:
+    """The person's first piece in or after the step that holds a time.
 
     It may be up to ``slack`` pieces too early. The last steps of a search are its slowest.
     """
-    lap = lap_of(time, people.period)
-    step = int(min(time - lap, FAR))
+    step = int(min(time_in_lap, FAR))
     low, high = pieces_near(people, person, step)
     left = high - low
     while left > slack:
@@ -63,7 +62,14 @@ def locate(people: Pieces, person: int, time: float, slack: float) -> tuple[int,
         # All bits set if that piece is earlier. A comparison would be compiled to a branch.
         earlier = (step_of(people, low + half) - step) >> 63
         low, left = low + ((left - half) & earlier), half
-    return low, lap
+    return low
+
+
+@inline
+def locate(people: Pieces, person: int, time: float, slack: float) -> tuple[int, float]:
+    """As ``piece_at``, for a time in any lap, and with that lap."""
+    lap = lap_of(time, people.period)
+    return piece_at(people, person, time - lap, slack), lap
 
 
 @inline

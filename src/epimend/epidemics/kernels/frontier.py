@@ -12,8 +12,8 @@ import numpy as np
 
 from ...base.accelerate import inline
 from ...base.arrays import Floats, Ints
-from .attempts import BATCH, FAR, Noted, new_noted
-from .pieces import Pieces, has_mirrors, mirror_of, partner_of, pieces_near
+from .attempts import BATCH, FAR, Noted, new_noted, piece_at
+from .pieces import Pieces, has_mirrors, mirror_of, partner_of
 from .prefetching import prefetch
 from .tournament import bring_forward, first_in, new_tournament
 
@@ -23,6 +23,10 @@ CACHED = 2**18
 _AHEAD = 8
 # Whoever is first in a branch of the queue at this level is a case within about 4 ** level cases.
 _SOON = 3
+# Without mirrors, starting so many attempts too early costs less than a closer search.
+_WASTED = 12
+# Fetches then lie at least so many pieces apart, to span the stretch that is to be searched.
+_SPREAD = 24.0
 
 
 class Frontier(NamedTuple):
@@ -65,12 +69,12 @@ def offer(
 
 
 @inline
-def first_piece(people: Pieces, front: Frontier, person: int) -> int:
+def first_piece(people: Pieces, front: Frontier, person: int, mean_gap: float) -> int:
     """A person's first piece in the step of their infection, or one a little earlier."""
     me = np.uint64(person)
     if has_mirrors(people):
         return int(front.piece[me])
-    return pieces_near(people, person, int(min(front.time[me] - front.lap[me], FAR)))[0]
+    return piece_at(people, person, front.time[me] - front.lap[me], _WASTED * mean_gap)
 
 
 @inline
@@ -93,12 +97,11 @@ def look_ahead(
     """With ``taken`` off the queue, fetch for the likely next case, who has these ``draws``."""
     person = min(first_in(front.tree, taken, 0), len(front.time) - 1)
     begin, end = people.offsets[np.uint64(person)], people.offsets[np.uint64(person + 1)]
-    place = float(first_piece(people, front, person))
+    place = float(first_piece(people, front, person, np.inf))
+    gap = mean_gap if has_mirrors(people) else max(mean_gap, _SPREAD)
     for k in range(1, _AHEAD + 1):
-        place += draws[np.uint64(min(used + k, BATCH - 1))] * mean_gap
+        place += draws[np.uint64(min(used + k, BATCH - 1))] * gap
         piece = int(min(place, FAR))
         prefetch(people.rows, piece - (end - begin) * (piece >= end))
-    if not has_mirrors(
-        people
-    ):  # The population is large, so people's own data is slow to come too.
+    if not has_mirrors(people):  # Then the population is large, and its own data is slow too.
         _fetch_person(people, front, first_in(front.tree, taken, _SOON))

@@ -54,7 +54,7 @@ def _attempt(
     # The guide tells about where to stop, sooner than the piece beyond could be fetched.
     per_piece, whole_laps = 1 / pieces, np.floor((until - first_lap) * (1 / period))
     last = pieces_near(people, person, int(min(until - first_lap - whole_laps * period, FAR)))[1]
-    place = (first_piece(people, front, person) - begin) * per_piece
+    place = (first_piece(people, front, person, mean_gap) - begin) * per_piece
     stop = whole_laps + (last - begin) * per_piece
     while place < stop:
         # Noting attempts without a branch lets the processor fetch many pieces at once.
@@ -114,7 +114,11 @@ def _scan(
     Over all its laps, a piece gives at most ``most_contact``. A longer wait misses it, and what is
     left is again exponential. So one draw passes several pieces, and gives the next one's wait.
     """
-    now, lap, first = front.time[person], front.lap[person], first_piece(people, front, person)
+    now, lap, first = (
+        front.time[person],
+        front.lap[person],
+        first_piece(people, front, person, mean_gap),
+    )
     piece, end, wrapped = first, people.offsets[person + 1], False
     most_contact = np.floor(min(until - now, 1e100) / people.period) + 1
     wait, misses = 0.0, -1
