@@ -1,5 +1,6 @@
 """The program as a process: the signals that stop it, and streams that cannot be written."""
 
+import atexit
 import contextlib
 import ctypes
 import errno
@@ -9,6 +10,7 @@ import logging
 import os
 import signal
 import sys
+import threading
 from collections.abc import Iterator
 from typing import Any, NoReturn
 
@@ -83,8 +85,18 @@ def _keep_freed_memory() -> None:
         mallopt(trim_threshold, 2**29)
 
 
+def _leave_at_once(succeeded: threading.Event) -> None:
+    """Python would next take each of its objects apart, which takes a twentieth of a second."""
+    if succeeded.is_set():
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(0)
+
+
 @contextlib.contextmanager
 def as_a_process() -> Iterator[None]:
+    succeeded = threading.Event()
+    atexit.register(_leave_at_once, succeeded)  # It runs after all that are registered later.
     for name in ("SIGTERM", "SIGHUP"):
         # One that is ignored, as under nohup, stays so.
         if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
@@ -111,6 +123,8 @@ def as_a_process() -> Iterator[None]:
     except SystemExit as ending:
         output.flush()
         gc.freeze()  # Nor does the exit need to search them.
+        if not (ending.code or output.failure):
+            succeeded.set()
         if ending.code or not output.failure:
             raise
         if isinstance(output.failure, BrokenPipeError):  # The reader, such as head, had enough.
