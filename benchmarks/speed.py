@@ -1,6 +1,7 @@
 """Speed against the last release, which is unpacked from git and timed in the same run.
 
-The two take turns, and each time is that of the best turn, the one least disturbed by other load.
+The two take turns. Other load comes and goes, so a ratio is taken within each pair of turns, and
+the tables give the median of those ratios with its quartiles.
 Name some parts to run only those: python benchmarks/speed.py [commands] [workers] [epidemics]
 """
 
@@ -9,7 +10,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -27,11 +28,11 @@ ESTIMATE = "estimate sample.tij --beta 4e-4/s --mu 4e-6/s"
 TERM = "--disease covid-19 --r0 2 --introductions 1/w --duration 90d --open-days Mon-Fri"
 # Each command, with the number of turns that it gets.
 COMMANDS = {
-    "`estimate`, warm": (ESTIMATE, 7),
-    "`estimate --extend 60d`": (f"{ESTIMATE} --extend 60d", 3),
+    "`estimate`, warm": (ESTIMATE, 15),
+    "`estimate --extend 60d`": (f"{ESTIMATE} --extend 60d", 5),
     "`compare` over a term with new days": (
         f"compare sample.tij {TERM} --extend auto --scenarios plans.toml",
-        3,
+        5,
     ),
 }
 PLANS = """\
@@ -49,22 +50,28 @@ def program(source: Path, folder: Path, line: str) -> float:
     return seconds(partial(subprocess.run, command, **options))
 
 
-def _row(what: str, before: float, now: float) -> list[object]:
-    return [what, f"{before:.1f} s", f"{now:.1f} s", f"{before / now:.2f}"]
+def _ratio(before: np.ndarray, now: np.ndarray) -> str:
+    low, middle, high = np.quantile(before / now, [0.25, 0.5, 0.75])
+    return f"{middle:.2f} ({low:.2f} to {high:.2f})" if len(now) > 1 else f"{middle:.2f}"
+
+
+def _row(what: str, turns: Sequence[Sequence[float]], unit: str = "s") -> list[object]:
+    """Each turn has the time before, and the time now."""
+    times = np.transpose(turns)
+    return [what, *(f"{np.median(x):.1f} {unit}" for x in times), _ratio(*times)]
 
 
 def commands(sources: list[Path], folder: Path) -> Rows:
     firsts = []
-    for _ in range(2):
+    for _ in range(5):
         shutil.rmtree(folder / "kernels", ignore_errors=True)
         firsts.append([program(x, folder, ESTIMATE) for x in sources])
-    yield _row("the first `estimate`", *np.min(firsts, axis=0))
+    yield _row("the first `estimate`", firsts)
     for what, (line, turns) in COMMANDS.items():
         if line != ESTIMATE:
             tiny = f"{line} --runs 20 --bootstrap 0 --no-self-check"
-            yield _row(f"compiling for {what}", *(program(x, folder, tiny) for x in sources))
-        times = [[program(x, folder, line) for x in sources] for _ in range(turns)]
-        yield _row(what, *np.min(times, axis=0))
+            yield _row(f"compiling for {what}", [[program(x, folder, tiny) for x in sources]])
+        yield _row(what, [[program(x, folder, line) for x in sources] for _ in range(turns)])
 
 
 def workers(source: Path, folder: Path) -> Rows:
@@ -76,9 +83,10 @@ def workers(source: Path, folder: Path) -> Rows:
         program(source, folder, line)
         lines = [f"{line} --workers 1", f"{line} --workers 2"]
         lines.append(f"{line} --workers 1 --runs 5 --bootstrap 0 --no-self-check --period none")
-        one, two, fixed = np.min([[program(source, folder, x) for x in lines] for _ in range(4)], 0)
-        ratios = f"{one / two:.2f}", f"{(one - fixed) / (two - fixed):.2f}"
-        yield [what, *(f"{x:.1f} s" for x in (one, two, fixed)), *ratios]
+        turns = [[program(source, folder, x) for x in lines] for _ in range(9)]
+        one, two, fixed = np.transpose(turns)
+        ratios = _ratio(one, two), _ratio(one - fixed, two - fixed)
+        yield [what, *(f"{x:.1f} s" for x in np.median(turns, axis=0)), *ratios]
 
 
 @contextmanager
@@ -99,8 +107,8 @@ def timer(source: Path, folder: Path) -> Iterator[Callable[[str], float]]:
 def epidemics(sources: list[Path], folder: Path) -> Rows:
     with timer(sources[0], folder) as old, timer(sources[1], folder) as new:
         for case in CASES:
-            before, now = np.min([(old(case), new(case)) for _ in range(10)], axis=0)
-            yield [case, f"{1e6 * before:.1f} µs", f"{1e6 * now:.1f} µs", f"{before / now:.2f}"]
+            turns = [(1e6 * old(case), 1e6 * new(case)) for _ in range(26)]
+            yield _row(case, turns[1:], "µs")  # The first turn compiles.
 
 
 if __name__ == "__main__":
