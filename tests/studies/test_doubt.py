@@ -109,9 +109,10 @@ def test_the_headline_says_when_the_best_option_changes():
         "leaky": em.Vaccination(coverage=1, efficacy=0.6),
         "perfect": em.Vaccination(coverage=0.4, efficacy=1),
     }
+    # Its lead there is slight, and 2,000 runs sometimes fail to tell it from a draw.
     wide, narrow = (
-        em.compare(small_sample(), em.SIR(r0=x, infectious_period="3d"), plans, **ROUGH)
-        for x in ((1.5, 9), (6, 9))
+        em.compare(small_sample(), em.SIR(r0=x, infectious_period="3d"), plans, **effort)
+        for x, effort in (((1.5, 9), ROUGH | {"runs": 8000}), ((6, 9), ROUGH))
     )
     assert "The best option changes within the doubt: with R0 at " in repr(wide)
     # The leaky one averts the most at an R0 between the ends.
