@@ -15,7 +15,7 @@ from ...base.arrays import Floats, Ints
 from .attempts import BATCH, FAR, Noted, new_noted, piece_at
 from .pieces import Pieces, has_mirrors, mirror_of, partner_of
 from .prefetching import prefetch
-from .tournament import bring_forward, first_in, new_tournament
+from .tournament import ROOT, branch_of, bring_forward, first_of, new_tournament
 
 # An index with so few pieces stays in the processor's cache anyway.
 CACHED = 2**18
@@ -95,7 +95,7 @@ def look_ahead(
     people: Pieces, front: Frontier, taken: int, mean_gap: float, draws: Floats, used: int
 ) -> None:
     """With ``taken`` off the queue, fetch for the likely next case, who has these ``draws``."""
-    person = min(first_in(front.tree, taken, 0), len(front.time) - 1)
+    person = min(first_of(front.tree, ROOT), len(front.time) - 1)
     begin, end = people.offsets[np.uint64(person)], people.offsets[np.uint64(person + 1)]
     place = float(first_piece(people, front, person, np.inf))
     gap = mean_gap if has_mirrors(people) else max(mean_gap, _SPREAD)
@@ -104,4 +104,4 @@ def look_ahead(
         piece = int(min(place, FAR))
         prefetch(people.rows, piece - (end - begin) * (piece >= end))
     if not has_mirrors(people):  # Then the population is large, and its own data is slow too.
-        _fetch_person(people, front, first_in(front.tree, taken, _SOON))
+        _fetch_person(people, front, first_of(front.tree, branch_of(front.tree, taken, _SOON)))

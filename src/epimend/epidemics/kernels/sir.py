@@ -14,7 +14,7 @@ from .cases import NOBODY, START, WHO, Log, draw_first_case, record
 from .frontier import CACHED, Frontier, first_piece, look_ahead, offer
 from .pieces import Pieces, partner_of, pieces_near, step_of
 from .polling import stopped
-from .tournament import EMPTY, bring_forward, take_first
+from .tournament import EMPTY, ROOT, bring_forward, take_first
 
 # Above this many attempts per piece, a look at every piece is cheaper than a draw per attempt.
 _SCAN_ABOVE = 0.3
@@ -172,7 +172,7 @@ def run_sir(
             front.piece[person], front.lap[person] = locate(people, person, start, 0.0)
             front.time[person], front.source[person] = start, NOBODY
             bring_forward(front.tree, person, start)
-        while front.tree[1] != EMPTY:
+        while front.tree[ROOT] != EMPTY:
             if stopped(flag):
                 return run
             person = take_first(front.tree)

@@ -9,12 +9,12 @@ digits may come out in either order.
 from __future__ import annotations
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...base.accelerate import inline
 from ...base.arrays import Ints
 
 EMPTY = np.iinfo(np.int64).max
+ROOT = 1
 
 
 def new_tournament(people: int) -> Ints:
@@ -32,21 +32,24 @@ def bring_forward(tree: Ints, person: int, time: float) -> None:
 
 
 @inline
-def first_in(tree: Ints, person: int, level: int) -> int:
-    """Whose event is the earliest in a person's branch, which starts so far below the root.
+def first_of(tree: Ints, node: int) -> int:
+    """Whose event is the earliest below a node. If none, this may be beyond the last person."""
+    return int(tree[np.uint64(node)] & (len(tree) >> 1) - 1)
 
-    If the branch has no event, this may be beyond the last person.
-    """
-    leaves = len(tree) >> 1
-    branch = (leaves + person) >> max(trailing_zeros(leaves) - 2 * level, 0)
-    return int(tree[np.uint64(branch)] & leaves - 1)
+
+@inline
+def branch_of(tree: Ints, person: int, level: int) -> int:
+    """The node above a person that is so many levels below the root, or else their leaf."""
+    node = (len(tree) >> 1) + person
+    while node >= 2 << 2 * level:
+        node >>= 2
+    return node
 
 
 @inline
 def take_first(tree: Ints) -> int:
     """Remove the earliest event, and return its person."""
-    leaves = len(tree) >> 1
-    person = int(tree[1] & leaves - 1)
+    leaves, person = len(tree) >> 1, first_of(tree, ROOT)
     key, node = EMPTY, np.uint64(leaves + person)
     while node > 1:
         tree[node] = key
@@ -55,5 +58,5 @@ def take_first(tree: Ints) -> int:
         )
         key = min(key, others)
         node >>= np.uint64(2)
-    tree[1] = key
+    tree[ROOT] = key
     return person
