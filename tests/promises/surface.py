@@ -1,4 +1,4 @@
-"""What a release promises: its public names, arguments, flags and JSON keys, and its files.
+"""What a release promises: its public names, arguments, defaults, flags and keys, and its files.
 
 To record a release, run this with that release installed: ``python surface.py FOLDER``.
 """
@@ -26,6 +26,8 @@ COMMANDS = {
     "simulate": f"simulate {{sample}} {DISEASE} --runs 4 --transmissions --out {{out}}",
     "estimate": f"estimate {STUDY} --out {{out}}",
     "compare": f"compare {STUDY} --scenarios {{scenarios}} --no-self-check --out {{out}}",
+    "fit": "fit {sample} --cases {cases} --infectious-period 2d --term 2024-10-01:2024-10-28 "
+    "--open-days Mon-Fri --runs 2000 --reconstructions 2 --seed 1 --out {out}",
     "validate": f"validate {{sample}} {DISEASE} --runs 6 --out {{out}}",
     "threshold": "threshold {sample} --infectious-period 2d --beta 1e-4/s,1e-3/s,4e-3/s "
     "--replicates 2 --seed 1 --out {out}",
@@ -44,7 +46,8 @@ a.testing = { interval = "3d", coverage = 0.9, sensitivity = 0.8, delay = "1h" }
 a.closure = { cases = 2, duration = "7d", detection = 0.7, delay = "1d" }
 a.mixing = { reduction = 0.8 }
 """
-
+CASES = "onset,group\n2024-10-07,A\n2024-10-09,A\n2024-10-10,B\n2024-10-21,B\n"
+ON_SITE = pl.DataFrame({"id": range(12), "start": 28800, "end": 136800})
 
 STUDY_FILE = """\
 [data]
@@ -88,6 +91,24 @@ def signature(thing):
     }
 
 
+def defaults(thing):
+    """The default of each argument that has one, as its repr."""
+    if inspect.isclass(thing) and issubclass(thing, Exception):
+        return {}
+    arguments = inspect.signature(thing).parameters.items()
+    return {name: repr(x.default) for name, x in arguments if x.default is not x.empty}
+
+
+def study_file_keys():
+    """The keys of each table, for each question."""
+    from epimend.studies.study_file.reading import QUESTIONS, _sections
+
+    return {
+        name: {table: sorted(keys) for table, keys in _sections(study).items()}
+        for name, study in QUESTIONS.items()
+    }
+
+
 def attributes(thing):
     if not inspect.isclass(thing):
         return []
@@ -114,6 +135,7 @@ def keys(value, path=""):
 
 def printed_keys(name, release, scratch):
     files = {"sample": release / "sample.csv", "scenarios": release / "scenarios.toml"}
+    files["cases"] = release / "cases.csv"
     words = [word.format(**files, out=scratch / name) for word in COMMANDS[name].split()]
     done = CliRunner().invoke(app, [*words, "--json"])
     assert done.exit_code == 0, done.output
@@ -127,24 +149,30 @@ def contents(network):
     return json.loads(json.dumps(found | {"description": em.describe(network).to_dict()}))
 
 
-def invented_sample():
+def invented_sample(**options):
     rng = np.random.default_rng(1)
     one, step, day, tick = rng.integers([0, 1, 0, 0], [12, 5, 2, 900], (60, 4)).T
     start = 28800 + 86400 * day + 20 * tick
     contacts = pl.DataFrame({"start": start, "end": start + 120, "i": one, "j": (one + step) % 12})
     roster = pl.DataFrame({"id": range(16), "group": ["A", "B"] * 8})
-    return em.read_contacts(contacts, roster=roster, resolution="20s")
+    return em.read_contacts(contacts, roster=roster, resolution="20s", **options)
 
 
 def record(release, scratch):
     sample = invented_sample()
     em.write_contacts(sample, release / "sample.csv")
     (release / "scenarios.toml").write_text(SCENARIOS)
+    (release / "cases.csv").write_text(CASES)
     worn, networks = em.resample(sample, drop=0, unworn=0.2, seed=1), {}
     em.write_contacts(worn, release / "worn.csv")
-    for stem, source in (("whole", sample), ("filled", worn)):
+    mended = {
+        "whole": em.reconstruct(sample, seed=1),
+        "filled": em.reconstruct(worn, seed=1),
+        "added": em.reconstruct(invented_sample(present=ON_SITE), unrecorded=0.2, seed=1),
+    }
+    for stem, network in mended.items():
         for name in (f"{stem}.{suffix}" for suffix in NETWORK_FORMATS):
-            em.write_contacts(em.reconstruct(source, seed=1), release / name)
+            em.write_contacts(network, release / name)
             networks[name] = contents(em.read_contacts(release / name))
     (release / "study.toml").write_text(STUDY_FILE)
     em.save_result(em.run_study(release / "study.toml"), scratch / "study")
@@ -152,6 +180,8 @@ def record(release, scratch):
     (release / "saved-study.toml").write_text(re.sub(r'"[^"]*/worn', '"worn', saved))
     surface = {
         "arguments": {name: signature(getattr(em, name)) for name in em.__all__},
+        "defaults": {name: defaults(getattr(em, name)) for name in em.__all__},
+        "study-keys": study_file_keys(),
         "attributes": {name: attributes(getattr(em, name)) for name in em.__all__},
         "flags": flags(),
         "keys": {name: sorted(printed_keys(name, release, scratch)) for name in COMMANDS},

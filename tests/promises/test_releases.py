@@ -5,11 +5,19 @@ from pathlib import Path
 
 import pytest
 from promises import surface
+from typer.testing import CliRunner
 
 import epimend as em
+from epimend.cli.main import app
 
-RELEASES = [path.parent for path in Path(__file__).parent.glob("*/flags.json")]
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+HERE = Path(__file__).parent
+
+
+def releases(part):
+    """Runs a test on each release that recorded this part."""
+    folders = sorted(path.parent for path in HERE.glob(f"*/{part}.json"))
+    assert folders
+    return pytest.mark.parametrize("release", folders, ids=lambda path: path.name)
 
 
 def promised(release, part):
@@ -30,6 +38,7 @@ def assert_holds(now, then, path=""):
         assert now == (pytest.approx(then, rel=1e-12) if isinstance(then, float) else then), path
 
 
+@releases("arguments")
 def test_calls_that_worked_still_bind(release):
     for name, then in promised(release, "arguments").items():
         now = surface.signature(getattr(em, name))
@@ -40,11 +49,27 @@ def test_calls_that_worked_still_bind(release):
         assert required[0] <= required[1], name
 
 
+@releases("defaults")
+def test_arguments_keep_their_defaults(release):
+    for name, then in promised(release, "defaults").items():
+        assert_holds(surface.defaults(getattr(em, name)), then, name)
+
+
+@releases("study-keys")
+def test_study_files_keep_their_keys(release):
+    now = surface.study_file_keys()
+    for question, tables in promised(release, "study-keys").items():
+        for table, then in tables.items():
+            assert set(then) <= set(now[question][table]), (question, table)
+
+
+@releases("attributes")
 def test_classes_keep_their_attributes(release):
     for name, then in promised(release, "attributes").items():
         assert set(then) <= set(surface.attributes(getattr(em, name))), name
 
 
+@releases("flags")
 def test_commands_keep_their_flags(release):
     now = surface.flags()
     for command, then in promised(release, "flags").items():
@@ -52,12 +77,16 @@ def test_commands_keep_their_flags(release):
 
 
 @pytest.mark.parametrize("command", surface.COMMANDS)
-def test_commands_keep_their_json_keys(release, command, tmp_path):
-    then = set(promised(release, "keys")[command])
-    assert then - surface.printed_keys(command, release, tmp_path) == set()
+def test_commands_keep_their_json_keys(command, tmp_path):
+    """Every release was asked about the same sample, so one run answers for all."""
+    now = surface.printed_keys(command, HERE / "c3bea20", tmp_path)
+    for release in HERE.glob("*/keys.json"):
+        then = promised(release.parent, "keys").get(command, ())
+        assert set(then) - now == set(), release.parent.name
 
 
 @pytest.mark.parametrize("suffix", surface.NETWORK_FORMATS)
+@releases("networks")
 def test_networks_open_whole(release, suffix):
     saved = {name: x for name, x in promised(release, "networks").items() if name.endswith(suffix)}
     assert saved
@@ -67,6 +96,7 @@ def test_networks_open_whole(release, suffix):
         assert_holds(surface.contents(network), then)
 
 
+@releases("result-estimate")
 def test_results_open_whole_and_can_be_shown(release, tmp_path):
     saved = sorted(release.glob("result-*.json"))
     assert len(saved) >= 6
@@ -75,3 +105,12 @@ def test_results_open_whole_and_can_be_shown(release, tmp_path):
         assert_holds(result.to_dict(full=True), promised(release, path.stem))
         assert repr(result)
         assert tmp_path / path.stem / "result.json" in em.save_result(result, tmp_path / path.stem)
+
+
+@releases("result-fit")
+def test_a_saved_fit_is_still_a_disease(release):
+    then = promised(release, "result-fit")
+    flags = ["--disease", str(release / "result-fit.json"), "--runs", "4", "--json"]
+    done = CliRunner().invoke(app, ["simulate", str(release / "sample.csv"), *flags])
+    model = json.loads(done.stdout)["parameters"]["model"]
+    assert (model["r0"], model["term"]) == (then["r0"], then["disease"]["term"])
