@@ -1,3 +1,4 @@
+import json
 import shutil
 from pathlib import Path
 
@@ -16,3 +17,11 @@ def test_a_copy_with_other_line_ends_is_the_same_code_and_an_edited_one_is_not(t
     units = copy / "base" / "units.py"
     units.write_bytes(units.read_bytes().replace(b"86400", b"86401"))
     assert source_digest(copy) != SOURCE_DIGEST
+
+
+def test_this_release_has_a_number_of_its_own_with_notes_and_a_citation():
+    root = Path(__file__).parents[2]
+    released = root.glob("tests/promises/*/result-estimate.json")
+    assert em.__version__ not in {json.loads(path.read_text())["version"] for path in released}
+    assert f"\nversion: {em.__version__}\n" in (root / "CITATION.cff").read_text("utf-8")
+    assert f" to {em.__version__}\n" in (root / "docs" / "upgrading.md").read_text("utf-8")
