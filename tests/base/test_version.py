@@ -14,9 +14,11 @@ def test_a_copy_with_other_line_ends_is_the_same_code_and_an_edited_one_is_not(t
     (copy / "base" / "._units.py").write_text("left by a file manager")
     (copy / "report" / "page.py").write_text("")
     assert source_digest(copy) == SOURCE_DIGEST
-    units = copy / "base" / "units.py"
-    units.write_bytes(units.read_bytes().replace(b"86400", b"86401"))
-    assert source_digest(copy) != SOURCE_DIGEST
+    digests = {SOURCE_DIGEST}
+    for path in (copy / "base" / "units.py", copy / "surrogates" / "priors.json"):
+        path.write_bytes(path.read_bytes().replace(b"6", b"7", 1))
+        digests.add(source_digest(copy))
+    assert len(digests) == 3
 
 
 def test_this_release_has_a_number_of_its_own_with_notes_and_a_citation():

@@ -10,19 +10,15 @@ _LEFT_OUT = ("cli", "io", "report")
 
 
 def source_digest(package: Path) -> str:
-    """The same for any copy of the code, whatever its place and its line ends."""
+    """Of the code and its fitted priors. The same for any copy, whatever its line ends."""
     digest = hashlib.sha256()
-    names = sorted(path.relative_to(package).with_suffix("").parts for path in _sources(package))
-    for parts in names:
-        if all(part.isidentifier() for part in parts):  # Not an editor's backup.
-            lines = package.joinpath(*parts).with_suffix(".py").read_bytes().splitlines()
-            digest.update(b"\n".join(["/".join(parts).encode(), *lines, b"\0"]))
-    return digest.hexdigest()
-
-
-def _sources(package: Path) -> list[Path]:
     layers = (path for path in package.iterdir() if path.name not in _LEFT_OUT)
-    return [path for layer in layers for path in layer.rglob("*.py")]
+    files = (path for layer in layers for kind in ("*.py", "*.json") for path in layer.rglob(kind))
+    for path in sorted(path.relative_to(package).as_posix() for path in files):
+        if all(part.isidentifier() for part in path.rpartition(".")[0].split("/")):  # No backups.
+            lines = (package / path).read_bytes().splitlines()
+            digest.update(b"\n".join([path.encode(), *lines, b"\0"]))
+    return digest.hexdigest()
 
 
 # Taken at import, or a process that outlives an upgrade would pass its old code off as the new.
