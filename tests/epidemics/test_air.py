@@ -170,7 +170,7 @@ def test_scenarios_share_their_attempts_through_the_air():
     [
         ({"airborne": 1.2}, "--airborne must be a share from 0 to 1"),
         ({"airborne": (-0.1, 0.5)}, "--airborne must be a share from 0 to 1"),
-        ({"airborne": "half"}, "--airborne must be a share from 0 to 1"),
+        ({"airborne": "half"}, "cannot read .half. in --airborne"),
         ({"airborne": (0.8, 0.2)}, "low end and then its high"),
         ({"airborne": (0.5, 1), "r0": None, "beta": 1e-3}, "For the air alone, give --r0"),
         ({"airborne": 0.9, "r0": 30}, "the air cannot add 27 to R0"),

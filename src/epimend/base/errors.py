@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import difflib
 import math
 from collections.abc import Collection
@@ -72,16 +71,3 @@ def check_number(value: Any, what: str, *, zero: bool = True, given: Any = None)
     if value == 0 and not zero:
         raise InputError(f"{what} must be above zero, but is {shown}")
     return float(value)
-
-
-def check_range(value: Any, what: str) -> tuple[float, ...]:
-    """No number, one above zero, or the low and high ends of a range, also written ``"2:3"``."""
-    if isinstance(value, str) and ":" in value:
-        with contextlib.suppress(ValueError):
-            value = [float(end) for end in value.split(":")]
-    if not isinstance(value, tuple | list):
-        return () if value is None else (check_number(value, what, zero=False),)
-    ends = tuple(check_number(end, what, zero=False) for end in value)
-    if len(ends) != 2 or ends[0] >= ends[1]:
-        raise InputError(f"a range for {what} is its low end and then its high end, not {value}")
-    return ends

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..base.errors import InputError
+from ..base.ranges import read_range
 from .options import Disease, Mending, Reading, Who
 
 if TYPE_CHECKING:
@@ -66,8 +67,7 @@ def drops(text: str) -> list[Any]:
 
 def doubtful(text: str | None, flag: str, example: str) -> float | list[float] | None:
     """A number, or the ends of a range."""
-    ends = [] if text is None else [_number(end, float, flag, example) for end in text.split(":")]
-    return ends[0] if len(ends) == 1 else ends or None
+    return None if text is None else _number(text, read_range, flag, example)  # type: ignore
 
 
 def mending_of(mending: Mending) -> dict[str, Any]:

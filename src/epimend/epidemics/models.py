@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import copy
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -15,9 +14,9 @@ from ..base.errors import (
     check_choice,
     check_count,
     check_number,
-    check_range,
     check_share,
 )
+from ..base.ranges import ends_of
 from ..base.units import DAY, Duration, Rate, format_duration, parse_duration, parse_rate
 from .calendar import Calendar, Curve, Dates, calendar_from
 from .distributions import Distribution, as_distribution
@@ -185,7 +184,7 @@ class Model:
         if first_cases is None:
             first_cases = int(not arrivals or first_group is not None)
         early = presymptomatic_period
-        doubt = check_range(r0, "r0")
+        doubt = ends_of(r0, "--r0")
         self.__dict__.update(
             preset=None,
             from_preset=(),
@@ -387,16 +386,7 @@ def _stay(length: Distribution | Duration, what: str) -> Distribution:
 
 
 def _air_shares(given: Any, *, by_beta: bool) -> tuple[float, ...]:
-    """No share, one, or the low and high ends of a range, also written ``"0.2:0.8"``."""
-    ends = given
-    if isinstance(given, str):
-        with contextlib.suppress(ValueError):
-            ends = [*map(float, given.split(":"))] if ":" in given else float(given)
-    is_range = isinstance(ends, tuple | list)
-    ends = ends if is_range else [] if ends is None else [ends]
-    shares = tuple(check_share(end, "--airborne") for end in ends)
-    if is_range and (len(shares) != 2 or shares[0] >= shares[1]):
-        raise InputError(f"a range for --airborne is its low end and then its high, not {given}")
+    shares = ends_of(given, "--airborne", check_share)
     if by_beta and 1 in shares:
         raise InputError(
             "with --beta, contacts give a part of R0, so the airborne share must be below 1. For "

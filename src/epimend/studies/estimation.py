@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
-from ..base.errors import InputError
+from ..base.errors import InputError, check_count, check_share
+from ..base.ranges import ends_of
 from ..base.units import Duration
 from ..epidemics.models import Model
 from ..epidemics.outbreaks import Detail
@@ -96,14 +97,6 @@ def outcomes_of(result: Estimate) -> dict[str, Outcome]:
     }
 
 
-def _ends(value: Any, what: str) -> list[Any]:
-    if not isinstance(value, tuple | list):
-        return [value]
-    if len(value) != 2 or not all(np.isreal(end) for end in value) or not value[0] < value[1]:
-        raise InputError(f"a range for the {what} is its low end and then its high end: {value}")
-    return list(value)
-
-
 @repeatable
 def estimate(
     sample: ContactNetwork,
@@ -147,8 +140,8 @@ def estimate(
     )
     completed = [
         add_missing(sample, missing=missing, population=total, participation=share)
-        for total in _ends(population, "population")
-        for share in reversed(_ends(participation, "participation"))
+        for total in ends_of(population, "--population", check_count) or [None]
+        for share in ends_of(participation, "--participation", check_share)[::-1] or [None]
     ]
     plan = plan_study(
         completed[-1],

@@ -11,9 +11,10 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..base.arrays import Floats
-from ..base.errors import InputError, check_range, check_share
+from ..base.errors import InputError, check_share
 from ..base.limits import check_size
 from ..base.plain import BULK
+from ..base.ranges import ends_of
 from ..base.units import DAY, WEEK, Duration
 from ..epidemics.calendar import Calendar
 from ..epidemics.measures import Measure, by_kind
@@ -104,7 +105,7 @@ class Fit(DiseaseResult):
 
 
 def _detected(value: float | Sequence[float]) -> tuple[float, float]:
-    ends = [check_share(x, "--detected") for x in check_range(value, "--detected") or [1.0]]
+    ends = [check_share(x, "--detected") for x in ends_of(value, "--detected") or [1.0]]
     return ends[0], ends[-1]
 
 

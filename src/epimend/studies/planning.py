@@ -6,7 +6,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ..base.errors import InputError, check_range
+from ..base.errors import InputError
+from ..base.ranges import ends_of
 from ..base.seeds import stream
 from ..base.units import WEEK, WEEKDAYS, Duration, format_duration
 from ..epidemics.measures import follows_weekdays
@@ -115,7 +116,7 @@ def plan_study(
         warnings = []
     recipe = _in_whole_weeks(sample, experiment, recipe)
     check_missing(sample, recipe)
-    activity = tuple(round(x, 6) for x in check_range(missing_activity, "--missing-activity"))
+    activity = tuple(round(x, 6) for x in ends_of(missing_activity, "--missing-activity"))
     unknown = default_activity(sample) if recipe.method == DEFAULT_METHOD else None
     shares = unrecorded_ends(unrecorded, sample.population)
     doubt = Doubt.of(model, recipe, activity or unknown or (), shares)

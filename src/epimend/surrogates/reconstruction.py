@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..base.errors import InputError, check_range
+from ..base.errors import InputError
+from ..base.ranges import ends_of
 from ..base.seeds import resolve_seed, stream
 from ..base.units import Duration
 from ..network.contacts import ContactNetwork, noting
@@ -95,7 +96,7 @@ def recipe_for(
     groups = check_places(places, sample.population)
     if open_days is not None and length is None and not (sample.wear or sample.totals or groups):
         raise InputError("--open-days says which new days have contacts, so it needs --extend")
-    method, ends = check_method(method), check_range(missing_activity, "--missing-activity")
+    method, ends = check_method(method), ends_of(missing_activity, "--missing-activity")
     if ends and method != DEFAULT_METHOD:
         raise InputError(f"--missing-activity needs the method {DEFAULT_METHOD}")
     if ends and not 0.05 <= ends[0] <= ends[-1] <= 20:
@@ -113,7 +114,7 @@ def check_missing(sample: ContactNetwork, recipe: Recipe) -> None:
 
 
 def one_activity(value: float | None) -> float | None:
-    if len(check_range(value, "--missing-activity")) > 1:
+    if len(ends_of(value, "--missing-activity")) > 1:
         raise InputError(
             "only estimate and compare take a range for --missing-activity; give one value"
         )

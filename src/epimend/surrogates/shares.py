@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..base.errors import InputError, check_choice, check_share
+from ..base.ranges import ends_of
 from ..network.population import Population
 
 # Within groups, and between them.
@@ -77,23 +78,12 @@ def _by_kind(text: str) -> dict[str, str]:
 
 
 def _ends(value: Any, what: str) -> tuple[float, float]:
-    parts = value.split(":") if isinstance(value, str) else value
-    ends = [_share(x, what) for x in (parts if isinstance(parts, list | tuple) else [parts])]
-    if len(ends) not in (1, 2) or ends[0] > ends[-1]:
-        raise InputError(f"a range for {what} is its low end and then its high end, not {value!r}")
-    return ends[0], ends[-1]
-
-
-def _share(value: Any, what: str) -> float:
-    if isinstance(value, str):
-        text = value.strip()
-        try:
-            value = float(f"{text[:-1]}e-2" if text.endswith("%") else text)
-        except ValueError:
-            raise InputError(f"cannot read {text!r} in {what}; write it like {_FORMS}") from None
-    if check_share(value, what) == 1:
+    ends = ends_of(value, what, check_share)
+    if not ends:
+        raise InputError(f"{what} names no share; write it like {_FORMS}")
+    if 1 in ends:
         raise InputError(
             f"{what} cannot be 1: with none of the contact recorded, there is nothing to learn "
             "from. Give a smaller share"
         )
-    return float(value)
+    return ends[0], ends[-1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, time
@@ -11,9 +12,9 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 import tomlkit
 
 from ...base.errors import InputError
+from ...base.ranges import read_range
 from ...base.units import Duration, Rate
 
-_RANGE = re.compile(r"(\d+\.?\d*):(\d+\.?\d*)")
 # The kinds of value in TOML, with how a message asks for each.
 _FLAG, _TEXT, _NUMBER = "true or false", "text in quotes", "a number"
 _LIST, _TABLE, _DATE = "a list", "a table", "a date"
@@ -97,8 +98,9 @@ def checked(value: Any, hint: Any, name: str, *, inside: bool = False) -> Any:
     elif isinstance(value, str):
         if with_unit or kinds & {_TEXT, _DATE}:
             return value
-        if _LIST in kinds and (ends := _RANGE.fullmatch(value[:40])):
-            return checked([float(x) if "." in x else int(x) for x in ends.groups()], hint, name)
+        if _LIST in kinds and ":" in value:
+            with contextlib.suppress(ValueError):
+                return checked(read_range(value), hint, name)
     elif not isinstance(value, time):
         if isinstance(value, int) and value.bit_length() > 256:
             raise InputError(f"{name} is too large: {as_toml(value)}")
