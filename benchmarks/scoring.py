@@ -26,13 +26,13 @@ from epimend.epidemics.outbreaks import Detail
 from epimend.inference.experiment import Experiment, plan_experiment
 from epimend.network.contacts import fingerprint, from_contacts, hiding, sum_by_person
 from epimend.network.days import days_of, link_days
+from epimend.network.rhythm import Rhythm
 from epimend.network.schedule import infer_windows
 from epimend.surrogates import priors
 from epimend.surrogates.losing_time import between, busy_days
 from epimend.surrogates.recipe import Recipe
 from epimend.surrogates.reconstruction import Reconstructor
 from epimend.surrogates.synthetic import synthetic_school
-from epimend.surrogates.time.rhythm import Rhythm
 
 PUBLIC = ("invs13", "thiers13", "sfhh", "hospital", "malawi", "primary")
 RATES = SLOW | {

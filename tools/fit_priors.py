@@ -20,6 +20,7 @@ import epimend as em
 from epimend.base.arrays import Floats, Ints
 from epimend.network.contacts import pair_keys
 from epimend.network.days import LinkDays, link_days
+from epimend.network.rhythm import Rhythm
 from epimend.network.totals import Totals
 from epimend.surrogates import priors
 from epimend.surrogates.attendance import ABSENCE
@@ -27,7 +28,6 @@ from epimend.surrogates.losing_time import between, busy_days
 from epimend.surrogates.priors import Priors
 from epimend.surrogates.time.model import lay_out_days
 from epimend.surrogates.time.recording import Recording
-from epimend.surrogates.time.rhythm import Rhythm
 from epimend.surrogates.time.stage import groups_of
 from epimend.surrogates.time.ties import PARAMETERS, TieModel
 from epimend.surrogates.untimed.diaries import unreported_per_report

@@ -11,7 +11,7 @@ from builders import network_of, small_sample, small_school
 
 import epimend as em
 from epimend.base.units import DAY, WEEK
-from epimend.network.weeks import in_weeks
+from epimend.network.calendar import in_weeks
 from epimend.surrogates.losing_time import between
 
 pytestmark = pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epimend as em
+from epimend.network.calendar import in_weeks
 from epimend.network.contacts import hiding, sum_by_person
 from epimend.network.observation import (
     observed_with,
@@ -18,7 +19,6 @@ from epimend.network.observation import (
 )
 from epimend.network.totals import Totals
 from epimend.network.wear import Wear
-from epimend.network.weeks import in_weeks
 from epimend.studies.caveats import doubts_about_period
 
 pytestmark = pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ..base.errors import InputError, check_choice
 from ..base.lazy import lazy
+from ..network.calendar import Week
 from ..network.contacts import ContactNetwork, require_times
-from ..network.weeks import in_weeks
 from .index import IndexByPerson, by_step, ticks_per_step
 from .kernels.pieces import Pieces
 from .models import Model, is_plain
@@ -20,13 +20,13 @@ class Arena:
         require_times(network, "simulating")
         self.network = network
         self.ticks = ticks
-        self._weekly: dict[tuple[int, ...], Arena] = {}
+        self._weekly: dict[Week, Arena] = {}
 
-    def in_weeks(self, open_days: tuple[int, ...]) -> Arena:
-        """The arena of the network as it repeats on these weekdays."""
-        if open_days not in self._weekly:
-            self._weekly[open_days] = Arena(in_weeks(self.network, open_days), self.ticks)
-        return self._weekly[open_days]
+    def on(self, week: Week) -> Arena:
+        """The same for the network as that calendar lays it out."""
+        if week.holds and week not in self._weekly:
+            self._weekly[week] = Arena(week.lay_out(self.network), self.ticks)
+        return self._weekly[week] if week.holds else self
 
     @lazy
     def _mirrored(self) -> IndexByPerson:

@@ -26,32 +26,24 @@ class Baselines:
     without_closed_days: list[Batch] | None
 
 
-def with_open_days(workspace: Workspace, experiment: Experiment) -> Experiment:
-    """The experiment for a recording that only repeats, on the weekdays that new days have."""
-    if experiment.open_days or not (workspace.recipe.extend and workspace.network.schedule.period):
-        return experiment
-    open_days = workspace.reconstructor.time.open_days
-    return replace(experiment, open_days=open_days) if len(open_days) < 7 else experiment
-
-
 def _never_closed(experiment: Experiment) -> Experiment:
     calendar = experiment.model.calendar
     bare = experiment.with_model(calendar=calendar and replace(calendar, closed=()))
-    return replace(bare, open_days=None)
+    return replace(bare, week=replace(bare.week, holds=False))
 
 
 def _closes(workspace: Workspace, experiment: Experiment) -> bool:
     """Whether the calendar closes any days that the recording, as it repeats, would not."""
     recorded = workspace.recorded(0, 0)
-    weekends = len(experiment.open_days or range(7)) < 7
-    differs = weekends and experiment.on_calendar(recorded).schedule != recorded.schedule
+    weekends = len(experiment.week.open_days) < 7
+    differs = weekends and experiment.week.lay_out(recorded).schedule != recorded.schedule
     return bool(experiment.model.closed or differs)
 
 
 def run_baselines(
     runner: Runner, workspace: Workspace, experiment: Experiment, runs: int
 ) -> Baselines:
-    fair, own = with_open_days(workspace, experiment), None
+    fair, own = experiment.for_sample(), None
     sample = run_as_is(runner, workspace, experiment, runs, "Sample")
     if experiment.model.r0 is not None:
         with contextlib.suppress(OutOfReach):

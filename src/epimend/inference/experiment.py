@@ -22,8 +22,8 @@ from ..epidemics.r0 import Exposures, draw_exposures, needs_rates, with_rates
 from ..epidemics.rules import measures_of
 from ..epidemics.site import check_site
 from ..execution.runner import Runner
+from ..network.calendar import Week
 from ..network.contacts import ContactNetwork
-from ..network.weeks import in_weeks
 from .horizon import check_horizon
 from .workspace import Workspace
 
@@ -40,16 +40,14 @@ Batch = Level | tuple[Outbreaks, ...]
 
 @dataclass(frozen=True)
 class Experiment:
-    """With ``scenarios``, each is run on the same draws. ``monday`` is when some Monday starts, on
-    the recording's clock. With ``open_days``, a recording repeats on those weekdays alone."""
+    """With ``scenarios``, each is run on the same draws."""
 
     model: Model
     engine: str
     large: float
     scenarios: tuple[tuple[Measure, ...], ...] = ()
     detail: Detail = field(default_factory=Detail)
-    monday: float = 0.0
-    open_days: tuple[int, ...] | None = None
+    week: Week = field(default_factory=Week)
 
     @property
     def endemic(self) -> bool:
@@ -68,8 +66,8 @@ class Experiment:
     def with_model(self, **values: Any) -> Experiment:
         return replace(self, model=changed(self.model, **values))
 
-    def on_calendar(self, network: ContactNetwork) -> ContactNetwork:
-        return in_weeks(network, self.open_days) if self.open_days else network
+    def for_sample(self) -> Experiment:
+        return replace(self, week=self.week.for_sample())
 
     def exposures_on(
         self, networks: Sequence[ContactNetwork], rng: np.random.Generator
@@ -78,7 +76,7 @@ class Experiment:
         if not needs_rates(self.model):
             return []
         each = _CALIBRATION_DRAWS // len(networks)
-        return [draw_exposures(self.on_calendar(x), self.model, each, rng) for x in networks]
+        return [draw_exposures(self.week.lay_out(x), self.model, each, rng) for x in networks]
 
     def calibrated_by(self, exposures: Sequence[Exposures]) -> Experiment:
         if not needs_rates(self.model):
@@ -90,7 +88,7 @@ class Experiment:
         return self.calibrated_by(self.exposures_on(networks, rng))
 
     def run(self, arena: Arena, runs: range, key: int) -> Batch:
-        arena = arena.in_weeks(self.open_days) if self.open_days else arena
+        arena = arena.on(self.week)
         if self.endemic:
             count, rng = max(len(runs), LEAST_ENSEMBLE), stream(key, "ensemble", runs.start)
             return run_endemic(arena, self.model, count, rng, self.engine)
@@ -98,7 +96,7 @@ class Experiment:
             "engine": self.engine,
             "large": self.large,
             "detail": self.detail,
-            "monday": self.monday,
+            "monday": self.week.monday,
         }
         return tuple(
             run_outbreaks(arena, self.model, runs, key, interventions=measures, **options)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from ..epidemics.endemic import Level
 from ..execution.runner import Runner
 from ..surrogates.recipe import Recipe
-from .baselines import Baselines, with_open_days
+from .baselines import Baselines
 from .experiment import LEAST_ENSEMBLE, Batch, Experiment
 from .outcome import Outcome, outcome_fields, outcome_of
 from .reconstructions import run_reconstructed
@@ -82,7 +82,7 @@ def run_steps(
     ]
     corrections, runs = list(_corrections(workspace)), max(last.runs // 2, 1)
     for name, recipe in corrections[:-1]:
-        own = experiment if recipe.extend else with_open_days(workspace, experiment)
+        own = experiment if recipe.extend else experiment.for_sample()
         partly = Workspace(workspace.network, recipe)
         steps.append(_step(name, rough_outcome(runner, partly, own, runs, _STEP_NETWORKS, name)))
     return (*steps, *(_step(name, last) for name, _ in corrections[-1:]))

@@ -45,7 +45,7 @@ def measure(
     reconstructed: bool,
 ) -> Measurement:
     rng = stream(seed, "offspring", number)
-    offspring = draw_offspring(experiment.on_calendar(network), experiment.model, _DRAWS, rng)
+    offspring = draw_offspring(experiment.week.lay_out(network), experiment.model, _DRAWS, rng)
     mended = reconstructed and workspace.reconstructor.stages
     return Measurement(offspring, mixing_of(network) if mended else None)
 

@@ -18,10 +18,10 @@ from ..epidemics.engines import Arena
 from ..epidemics.r0 import OutOfReach
 from ..execution.runner import Runner
 from ..network.observation import observed_with
+from ..network.rhythm import Rhythm
 from ..surrogates.recipe import Recipe
 from ..surrogates.reconstruction import Reconstructor
 from ..surrogates.resampling import Gaps
-from ..surrogates.time.rhythm import Rhythm
 from .experiment import Batch, Experiment, split
 from .outcome import STATISTICS, Outcome
 from .pooling import outbreaks_of, pooled

@@ -42,7 +42,7 @@ def _calendar_assumptions(experiment: Experiment) -> dict[str, str]:
     holidays = f"closed on {closed}, when illness, tests and introductions go on"
     return {
         "Term": f"{calendar.span_text()} ({calendar.days} days), with contacts on "
-        f"{len(experiment.open_days or range(7))} days a week; "
+        f"{len(experiment.week.open_days)} days a week; "
         f"{holidays if closed else 'no holidays'}; infections after it are not counted",
         "Period": "the recorded days repeat, week by week, on the open days",
     }

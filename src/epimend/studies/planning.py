@@ -9,17 +9,17 @@ from dataclasses import dataclass, replace
 from ..base.errors import InputError
 from ..base.ranges import ends_of
 from ..base.seeds import stream
-from ..base.units import WEEK, WEEKDAYS, Duration, format_duration
+from ..base.units import WEEK, Duration, format_duration
 from ..epidemics.measures import follows_weekdays
 from ..inference.doubt import Doubt
 from ..inference.experiment import Experiment
 from ..inference.workspace import Workspace
+from ..network.calendar import week_of
 from ..network.contacts import ContactNetwork
 from ..surrogates.recipe import DEFAULT_METHOD, Recipe
 from ..surrogates.reconstruction import check_missing, recipe_for, with_times
 from ..surrogates.shares import UnrecordedValue, unrecorded_ends
-from ..surrogates.time.rhythm import Rhythm
-from ..surrogates.time.settings import extension, monday_of, open_weekdays
+from ..surrogates.time.extension import extension
 from ..surrogates.untimed.diaries import default_activity
 
 OpenDays = str | Sequence[str] | None
@@ -37,29 +37,14 @@ class Plan:
 
 
 def on_calendar(
-    network: ContactNetwork, experiment: Experiment, open_days: OpenDays
+    network: ContactNetwork, experiment: Experiment, open_days: OpenDays, new_days: bool = False
 ) -> tuple[Experiment, list[str]]:
     """The experiment with its weekdays tied to the recording's, and any warning about them."""
-    if not (experiment.model.term or experiment.scenarios):
+    if not (experiment.model.term or experiment.scenarios or new_days):
         return experiment, []
     timed = with_times(network, Recipe(), stream(0, "timelines"))
-    experiment = replace(experiment, monday=monday_of(timed, open_days))
-    if not experiment.model.term:
-        return experiment, []
-    if network.schedule.period is None:
-        raise InputError("--term needs contacts that repeat, so it does not go with --period none")
-    if open_days is not None or not network.n_links:
-        return replace(experiment, open_days=open_weekdays(open_days or "Mon-Sun", timed)), []
-    rhythm = Rhythm(timed)
-    guessed = set(rhythm.open_days()) - rhythm.busy_weekdays()
-    days = f"{len(guessed)} days of the week"
-    if network.schedule.dated:
-        days = ", ".join(WEEKDAYS[day] for day in sorted(guessed))
-    warning = (
-        f"The recording does not show {days}, so the term has contacts then as on any other day. "
-        "If the place is closed at weekends, give --open-days Mon-Fri."
-    )
-    return replace(experiment, open_days=rhythm.open_days()), [warning] * bool(guessed)
+    week = week_of(timed, open_days, term=bool(experiment.model.term), new_days=new_days)
+    return replace(experiment, week=week), list(week.warnings)
 
 
 def _follows_weekdays(experiment: Experiment) -> bool:
@@ -98,8 +83,8 @@ def plan_study(
 ) -> Plan:
     """For a ``sample`` that already lists its missing people."""
     model, infectious = experiment.model, experiment.infectious_seconds
-    experiment, warnings = on_calendar(sample, experiment, open_days)
     extended = extension(extend, sample, infectious) is not None
+    experiment, warnings = on_calendar(sample, experiment, open_days, extended)
     recipe = recipe_for(
         sample,
         method,
@@ -111,9 +96,7 @@ def plan_study(
         places=tuple(model.stay),
     )
     if model.term and open_days is not None:
-        recipe = replace(recipe, open_days=experiment.open_days)
-    if extended and sample.schedule.dated:  # The new days give this warning themselves.
-        warnings = []
+        recipe = replace(recipe, open_days=experiment.week.open_days)
     recipe = _in_whole_weeks(sample, experiment, recipe)
     check_missing(sample, recipe)
     activity = tuple(round(x, 6) for x in ends_of(missing_activity, "--missing-activity"))

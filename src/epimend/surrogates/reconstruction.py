@@ -12,6 +12,7 @@ from ..base.errors import InputError
 from ..base.ranges import ends_of
 from ..base.seeds import resolve_seed, stream
 from ..base.units import Duration
+from ..network.calendar import week_of
 from ..network.contacts import ContactNetwork, noting
 from ..network.missing import NOBODY_MISSING, add_missing
 from ..network.observation import marking_additions, on_site_for_contacts
@@ -22,7 +23,7 @@ from .places import check_places
 from .presence import PeopleOnSite, TimelinesOnSite, TimeOnSite
 from .recipe import DEFAULT_METHOD, Recipe, Stage, check_method
 from .shares import UnrecordedValue, middle_of, unrecorded_ends
-from .time.settings import extension, open_weekdays
+from .time.extension import extension
 from .time.stage import MissingTime
 from .unrecorded import UnrecordedContact
 from .untimed.diaries import NamedOthers, Unreported
@@ -102,9 +103,10 @@ def recipe_for(
     if ends and not 0.05 <= ends[0] <= ends[-1] <= 20:
         raise InputError("--missing-activity is a ratio from 0.05 to 20, such as 1.5")
     activity = round(math.sqrt(ends[0] * ends[-1]), 6) if ends else None
+    weekdays = None
     if open_days is not None:
-        sample = with_times(sample, Recipe(), stream(0, "timelines"))
-    weekdays = open_weekdays(open_days, sample)
+        timed = with_times(sample, Recipe(), stream(0, "timelines"))
+        weekdays = week_of(timed, open_days).open_days
     return Recipe(method, length, weekdays, activity=activity, unrecorded=shares, places=groups)
 
 

@@ -15,7 +15,7 @@ from ...epidemics.measures import by_kind
 from ...epidemics.presets import PRESETS, model_from, preset_doubts
 from ...network.contacts import ContactNetwork
 from ...network.missing import add_missing
-from ...surrogates.time.rhythm import Rhythm
+from ...network.rhythm import Rhythm
 from ..diseases import disease_from, names_fit
 from ..estimation import estimate
 from ..scenarios import Scenarios, scenario_tables

@@ -21,6 +21,7 @@ from ...base.limits import check_limit
 from ...base.units import DAY
 from ...network.contacts import ContactNetwork, pair_keys
 from ...network.observation import away_of, gaps_of
+from ...network.rhythm import Rhythm
 from ...network.schedule import Schedule
 from ...network.timelines import Timelines
 from ...network.wear import Spells, Wear
@@ -30,7 +31,6 @@ from .cover_kernels import GUIDES_PER_DAY, Timetable
 from .donors import calibration, match_donors
 from .filling_kernels import USUAL_DAY, Donors, Ties, fill_timelines
 from .recording import Recording
-from .rhythm import Rhythm
 from .ties import LOG_RATES, STEP, rate_posteriors
 from .unseen_ties import unseen_ties
 

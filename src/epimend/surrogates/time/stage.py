@@ -12,22 +12,19 @@ from ...base.arrays import Ints
 from ...base.lazy import lazy
 from ...base.limits import check_limit
 from ...base.seeds import stream
-from ...base.units import DAY, WEEKDAYS
+from ...base.units import DAY
+from ...network.calendar import named
 from ...network.contacts import ContactNetwork, sum_by_person
 from ...network.observation import unworn_share
 from ...network.population import PARTICIPANT
+from ...network.rhythm import Rhythm
 from ..recipe import Stage
-from .rhythm import Rhythm
 
 if TYPE_CHECKING:
     from .model import TimeModel
 
 _MOSTLY_UNWORN = 0.6
 _WEEKEND = {5, 6}
-
-
-def _named(weekdays: set[int]) -> str:
-    return ", ".join(WEEKDAYS[day] for day in sorted(weekdays))
 
 
 def groups_of(network: ContactNetwork) -> Ints:
@@ -94,7 +91,7 @@ class MissingTime(Stage):
             )
         if self.days is not None:
             closed = set(range(7)) - set(self.open_days)
-            week = f"No contacts fall on {_named(closed)}" if closed else "Every day has contacts"
+            week = f"No contacts fall on {named(closed)}" if closed else "Every day has contacts"
             if closed and not clock.dated:
                 week = f"{len(closed)} days in every 7 have no contacts"
             notes.append(
@@ -115,14 +112,14 @@ class MissingTime(Stage):
             doubts.append("Sensors were off for most of the time, so most contacts are guessed.")
         if self.recipe.open_days and (contradicted := busy - set(self.open_days)):
             doubts.append(
-                f"--open-days leaves out {_named(contradicted)}, but contacts were recorded then. "
+                f"--open-days leaves out {named(contradicted)}, but contacts were recorded then. "
                 "They were kept; check the flag, and the time zone."
             )
         days = self.days or rhythm.recorded
         guessed = _WEEKEND & set(self.open_days) & set(rhythm.weekdays(days).tolist())
         if self.sample.schedule.dated and not self.recipe.open_days and guessed - busy:
             doubts.append(
-                f"The recording does not cover {_named(guessed - busy)}, which got contacts like "
+                f"The recording does not cover {named(guessed - busy)}, which got contacts like "
                 "any other day. If the place is closed then, give --open-days Mon-Fri."
             )
         return doubts

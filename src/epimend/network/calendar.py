@@ -1,22 +1,109 @@
-"""Repeat a recording week by week, with no contacts on the days when the place is closed."""
+"""Which weekdays have contacts, and a recording repeated week by week on those days."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from itertools import cycle
 
 import numpy as np
 
 from ..base.arrays import Ints
-from ..base.units import DAY, WEEK
+from ..base.errors import InputError
+from ..base.units import DAY, WEEK, WEEKDAYS, parse_weekdays
 from .contacts import ContactNetwork
 from .days import cut_by_day, days_of
+from .rhythm import Rhythm
 from .schedule import resolve_period
 from .timelines import Timelines
 from .wear import Wear
 
-CLOSED = -1
+EVERY_DAY = tuple(range(7))
+_CLOSED = -1
+
+
+@dataclass(frozen=True)
+class Week:
+    """A study's calendar. Weekdays are numbered as in ``network.days``.
+
+    ``open_days`` have contacts. They were ``stated``, or else found in the recording. ``monday`` is
+    when some Monday starts, on the recording's clock. If the week ``holds``, every network is
+    simulated on it. New days bring their own weekends, and then it ``holds_for_sample`` alone.
+    """
+
+    open_days: tuple[int, ...] = EVERY_DAY
+    monday: float = 0.0
+    stated: bool = False
+    holds: bool = False
+    holds_for_sample: bool = False
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+
+    def for_sample(self) -> Week:
+        """For the recording with no new days, which must get the same weekends as they have."""
+        return replace(self, holds=self.holds or self.holds_for_sample)
+
+    def lay_out(self, network: ContactNetwork) -> ContactNetwork:
+        """The network to simulate."""
+        return in_weeks(network, self.open_days) if self.holds else network
+
+
+def week_of(
+    network: ContactNetwork,
+    open_days: str | Sequence[str] | None,
+    *,
+    term: bool = False,
+    new_days: bool = False,
+) -> Week:
+    """For a study with these ``open_days``, with or without a term's dates and new days."""
+    clock, days, stated = network.schedule, days_of(network), open_days is not None
+    if term and clock.period is None:
+        raise InputError("--term needs contacts that repeat, so it does not go with --period none")
+    wanted = parse_weekdays("Mon-Fri" if open_days is None else open_days, "--open-days")
+    rhythm = Rhythm(network) if network.n_links and clock.resolution <= DAY else None
+    shift = _weekday_shift(rhythm, wanted) if rhythm and not clock.dated else 0
+    if stated:
+        found = tuple(sorted((day + shift) % 7 for day in wanted))
+    else:
+        found = rhythm.open_days() if rhythm else EVERY_DAY
+    guessed = set(found) - rhythm.busy_weekdays() if rhythm and not stated else set()
+    # Dated new days give this warning themselves.
+    warn = guessed and term and not (new_days and clock.dated)
+    return Week(
+        found,
+        float(clock.origin + days.start * clock.resolution - (days.weekday - shift) % 7 * DAY),
+        stated,
+        holds=term,
+        holds_for_sample=bool(new_days and clock.period and found != EVERY_DAY),
+        warnings=(_guess_warning(guessed, clock.dated),) if warn else (),
+    )
+
+
+def _weekday_shift(rhythm: Rhythm, wanted: tuple[int, ...]) -> int:
+    """What turns real weekdays into those of ``network.days``, for a recording without dates.
+
+    The week is placed so that the ``wanted`` days hold the recording's busy ones and miss its
+    empty ones, with the recording as early in the week as that allows.
+    """
+    busy, closed = rhythm.busy_weekdays(), set(EVERY_DAY) - set(rhythm.open_days())
+
+    def misfit(shift: int) -> tuple[int, int]:
+        days = {(day + shift) % 7 for day in wanted}
+        return len(busy - days) + len(closed & days), (rhythm.days.weekday - shift) % 7
+
+    return min(EVERY_DAY, key=misfit)
+
+
+def named(weekdays: set[int]) -> str:
+    return ", ".join(WEEKDAYS[day] for day in sorted(weekdays))
+
+
+def _guess_warning(guessed: set[int], dated: bool) -> str:
+    days = named(guessed) if dated else f"{len(guessed)} days of the week"
+    return (
+        f"The recording does not show {days}, so the term has contacts then as on any other day. "
+        "If the place is closed at weekends, give --open-days Mon-Fri."
+    )
 
 
 def _sources(busy: Ints, recorded: int, first_weekday: int, open_days: tuple[int, ...]) -> Ints:
@@ -31,7 +118,7 @@ def _sources(busy: Ints, recorded: int, first_weekday: int, open_days: tuple[int
     if weeks == 1:
         weeks = len(busy) // math.gcd(len(busy), unrecorded)
     in_turn = cycle(busy.tolist())
-    sources = np.full(7 * weeks, CLOSED)
+    sources = np.full(7 * weeks, _CLOSED)
     sources[busy] = busy
     for day in range(recorded, 7 * weeks):
         weekday = (first_weekday + day) % 7
@@ -86,7 +173,7 @@ def in_weeks(network: ContactNetwork, open_days: tuple[int, ...]) -> ContactNetw
     busy = np.unique(cut_by_day(lines, edges).day)
     sources = _sources(busy, recorded, days.weekday, open_days)
     period = len(sources) // 7 * WEEK
-    if np.all(sources[recorded:] == CLOSED):
+    if np.all(sources[recorded:] == _CLOSED):
         return replace(network, schedule=replace(clock, period=period))
     windows = Timelines(np.array([0, len(clock.starts)]), clock.starts, clock.ends)
     windows, lines = _repeated(windows, edges, sources), _repeated(lines, edges, sources)

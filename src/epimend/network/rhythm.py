@@ -11,15 +11,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints, Mask
-from ...base.errors import ReconstructionError
-from ...base.units import DAY, MINUTE
-from ...network.contacts import ContactNetwork
-from ...network.days import Days, days_of
-from ...network.observation import gaps_of
-from ...network.schedule import Schedule
-from ...network.timelines import Timelines
-from ...network.wear import SYSTEM
+from ..base.arrays import Floats, Ints, Mask
+from ..base.errors import ReconstructionError
+from ..base.units import DAY, MINUTE
+from .contacts import ContactNetwork
+from .days import Days, days_of
+from .observation import gaps_of
+from .schedule import Schedule
+from .timelines import Timelines
+from .wear import SYSTEM
 
 # A time of day keeps its own activity where this share of all pairs was observed.
 _WELL_SEEN = 0.25
