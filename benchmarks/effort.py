@@ -12,7 +12,7 @@ from common import in_parallel, print_table
 from scoring import PUBLIC, load, model_for
 
 import epimend as em
-from epimend.studies import estimation
+from epimend.studies import risk
 
 STATISTICS = ("p_large", "mean_large_size")
 
@@ -21,7 +21,7 @@ def study(data: str, seed: int, reconstructions: int | None) -> list[list[float]
     """For each statistic: its value, its simulation noise, and half the width of its interval."""
     sample = em.resample(load(data), drop=0.4, seed=seed)
     options = {"extend": "4w", "reconstructions": reconstructions, "self_check": False}
-    with patch.object(estimation, "run_steps", lambda *_: ()):  # They change no interval.
+    with patch.object(risk, "run_steps", lambda *_: ()):  # They change no interval.
         found = em.estimate(sample, model_for(data, "slow"), **options, seed=seed, workers=1)
     figures = [
         [getattr(found.population, x + y) for y in ("", "_se", "_interval")] for x in STATISTICS

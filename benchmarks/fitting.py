@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 from common import in_parallel
+from planning import plan_with_cases
 
 import epimend as em
 from epimend.base.seeds import stream
@@ -14,13 +15,12 @@ from epimend.base.units import DAY, WEEK
 from epimend.epidemics.engines import Arena
 from epimend.epidemics.outbreaks import Detail
 from epimend.execution.runner import Runner
-from epimend.inference.experiment import Experiment, plan_experiment
 from epimend.inference.fitting import procedure
 from epimend.inference.fitting.features import Yardstick, amounts_of, features_of
 from epimend.inference.fitting.observed import Observed
 from epimend.inference.fitting.posterior import LogUniform
 from epimend.network.contacts import without_missing
-from epimend.studies.planning import on_calendar, plan_study
+from epimend.studies.plan import Plan
 
 SETTINGS = {"primary": "Mon-Fri", "invs13": "Mon-Fri", "hospital": "Mon-Sun"}
 TERM, DAYS, HIDDEN, SEEN = "2024-10-01:2025-01-06", 98, 0.4, 0.7
@@ -31,15 +31,15 @@ SAMPLES, TERMS = 8, 10
 MODEL = em.preset("seasonal-influenza", r0=1, introductions="1/w", term=TERM)
 
 
-def experiment_on(network: em.ContactNetwork) -> Experiment:
-    planned = plan_experiment(network, MODEL, "event", 0.2, Detail())
-    return replace(planned, detail=Detail(transmissions=True))
+def plan_on(network: em.ContactNetwork, name: str) -> Plan:
+    plan = plan_with_cases(network, MODEL, open_days=SETTINGS[name])
+    return replace(plan, experiment=replace(plan.experiment, detail=Detail(transmissions=True)))
 
 
 def true_terms(name: str, number: int) -> list[tuple[float, float, float, np.ndarray, np.ndarray]]:
     """On the full data: each term's R0, β and rate, and the person and day of each case seen."""
     full, rng, terms = em.load_dataset(name), stream(1, name, number), []
-    experiment = on_calendar(full, experiment_on(full), SETTINGS[name])[0]
+    experiment = plan_on(full, name).experiment
     arena, exposures = Arena(full), experiment.exposures_on([full], rng)
     while len(terms) < TERMS:
         r0, rate = (float(x.quantile(rng.random())) for x in (TRUE_R0, TRUE_RATE))
@@ -60,9 +60,7 @@ def fits_of(name: str, number: int, mended: bool) -> np.ndarray:
     sample = em.resample(em.load_dataset(name), drop=HIDDEN, seed=number)
     counted = sample.population.participants | mended
     network = sample if mended else without_missing(sample)
-    people, options = network.population, {"missing_activity": None, "unrecorded": None}
-    options |= {"method": "standin", "extend": "none", "open_days": SETTINGS[name]}
-    plan = plan_study(network, experiment_on(network), **options)
+    people, plan = network.population, plan_on(network, name)
     group, shape = np.zeros(len(counted), int), (len(people.group_names) + 1, DAYS)
     group[counted] = people.group
     any_case = Observed(np.zeros(shape, int), 0, 1, ())

@@ -13,7 +13,7 @@ from common import in_parallel, print_table
 from scoring import PUBLIC, as_totals, days_in, leaving_out, load, model_for
 
 import epimend as em
-from epimend.studies import comparison, estimation
+from epimend.studies import risk
 
 STATISTICS = ("p_large", "mean_large_size")
 SCENARIOS = {
@@ -47,9 +47,8 @@ def figures(setting: Setting, sample: em.ContactNetwork, **options: Any) -> list
     options |= {"self_check": False, "workers": 1}
     # The trial of new days and the steps cost as much as the rest, and change no interval.
     with (
-        patch.object(estimation, "repeating_hides_risk", lambda _: False),
-        patch.object(comparison, "repeating_hides_risk", lambda _: False),
-        patch.object(estimation, "run_steps", lambda *_: ()),
+        patch.object(risk, "repeating_hides_risk", lambda _: False),
+        patch.object(risk, "run_steps", lambda *_: ()),
     ):
         if setting.kind == "compare":
             found = em.compare(sample, model, SCENARIOS, **options)

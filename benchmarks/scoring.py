@@ -23,11 +23,12 @@ import epimend as em
 from epimend.base.seeds import derive_seed, stream
 from epimend.epidemics.engines import Arena
 from epimend.epidemics.outbreaks import Detail
-from epimend.inference.experiment import Experiment, plan_experiment
+from epimend.inference.experiment import Experiment
 from epimend.network.contacts import fingerprint, from_contacts, hiding, sum_by_person
 from epimend.network.days import days_of, link_days
 from epimend.network.rhythm import Rhythm
 from epimend.network.schedule import infer_windows
+from epimend.studies.plan import experiment_on
 from epimend.surrogates import priors
 from epimend.surrogates.losing_time import between, busy_days
 from epimend.surrogates.recipe import Recipe
@@ -123,7 +124,7 @@ def model_for(data: str, disease: str) -> em.Model:
 
 @cache
 def _experiment(data: str, disease: str) -> Experiment:
-    return plan_experiment(load(data), model_for(data, disease), "auto", 0.2, Detail())
+    return experiment_on(load(data), model_for(data, disease), Detail())
 
 
 def size_counts(data: str, disease: str, arena: Arena, runs: int, seed: int) -> np.ndarray:

@@ -10,16 +10,14 @@ import numpy as np
 from common import in_parallel
 from matplotlib.figure import Figure
 from matsumoto import CALENDAR, MENDING, cases_of, sample_of, schools
+from planning import plan_with_cases
 
 import epimend as em
-from epimend.epidemics.outbreaks import Detail
-from epimend.inference.experiment import plan_experiment
 from epimend.inference.fitting.features import Yardstick, amounts_of, features_of
 from epimend.inference.fitting.observed import observed_cases
 from epimend.inference.fitting.terms import Guess, Job, simulate_terms
 from epimend.io.side.cases import read_cases
 from epimend.report.figures import style
-from epimend.studies.planning import plan_study
 
 # In all 29 schools, 20% of pupils fell ill, and 22% of them had caught it outside school.
 ILL_FROM_OUTSIDE = 0.20 * 0.22
@@ -38,9 +36,7 @@ def season(school: int, r0: list[float] | None) -> tuple[int, np.ndarray, np.nda
     people = sample.population
     rate = ILL_FROM_OUTSIDE * len(people) / (1 - flu.asymptomatic) / (151 * 86400)
     model = em.preset("seasonal-influenza", introductions=rate, **CALENDAR)
-    experiment = plan_experiment(sample, model, "event", 0.2, Detail(transmissions=True))
-    unknown = {"missing_activity": None, "unrecorded": None}
-    plan = plan_study(sample, experiment, method="standin", **MENDING, **unknown)
+    plan = plan_with_cases(sample, model, **MENDING)
     rows = read_cases(cases_of(school))
     seen = observed_cases(rows, people, model.calendar, reinfects=False, turnover=False)
     yardstick = Yardstick.of(seen, people, model, model.calendar)

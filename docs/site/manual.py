@@ -1,12 +1,15 @@
 """What the site needs beyond Sphinx: its contents, its reference pages, and offline equations."""
 
 import re
+import shutil
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
 from latex2mathml.converter import convert
-from reference import commands_page, python_page
+from reference import commands_page, name_page, page_name, python_page
+
+import epimend as em
 
 # On a git host these two pages say how to build the site. In the site they are generated.
 _GENERATED = {"python": python_page, "commands": commands_page}
@@ -29,6 +32,16 @@ def _fill_in(app: Any, page: str, source: list[str]) -> None:
         source[0] = _GENERATED[page](Path(app.srcdir) / "api")
 
 
+def _write_name_pages(app: Any) -> None:
+    """Sphinx builds only files, so each public name gets one, which git ignores."""
+    folder = Path(app.srcdir) / "python"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    for name in em.__all__:
+        text = name_page(name, Path(app.srcdir) / "api")
+        (folder / f"{page_name(name)}.md").write_text(text, "utf-8")
+
+
 def _as_mathml(writer: Any, node: nodes.Element) -> None:
     """Browsers draw MathML themselves, so no script has to be fetched."""
     display = "inline" if isinstance(node, nodes.math) else "block"
@@ -40,6 +53,7 @@ def _as_mathml(writer: Any, node: nodes.Element) -> None:
 
 
 def setup(app: Any) -> dict[str, bool]:
+    app.connect("builder-inited", _write_name_pages)
     app.connect("source-read", _fill_in)
     app.add_html_math_renderer("mathml", (_as_mathml, None), (_as_mathml, None))
     return {"parallel_read_safe": True}

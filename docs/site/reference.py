@@ -1,12 +1,10 @@
-"""The reference pages, from the code's signatures, docstrings and flags.
+"""The reference pages, from the code's signatures and docstrings, and the table of options.
 
-Parameters that many functions share are described once, in ``api/parameters.toml``. The examples
-are in ``api/examples.md``, which the tests run.
+The examples are in ``api/examples.md``, which the tests run.
 """
 
 import inspect
 import re
-import tomllib
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from pathlib import Path
@@ -15,21 +13,24 @@ from typing import Any
 import typer
 
 import epimend as em
+from epimend.base.arguments import meanings
 from epimend.cli.main import app
 from epimend.epidemics.measures import Measure
 
+_SECTIONS = (
+    "Networks",
+    "Studies",
+    "Diseases",
+    "Measures",
+    "Statistics",
+    "What comes back",
+    "Errors",
+)
+_WIDTH = 88
 
-def _split(thing: Any) -> tuple[str, dict[str, str]]:
-    """A docstring's prose, and what its Args say of each parameter."""
-    text = re.split(r"\n+>>> ", inspect.getdoc(thing) or "")[0]
-    prose, _, rest = text.partition("\nArgs:\n")
-    listed, *after = re.split(r"\n\n(?=\S)", rest, maxsplit=1)
-    found = {}
-    for names, meaning in re.findall(
-        r"^    (\w[\w, ]*): (.*(?:\n        .*)*)", listed, re.MULTILINE
-    ):
-        found |= dict.fromkeys(names.split(", "), " ".join(meaning.split()))
-    return "\n\n".join([prose.strip(), *after]), found
+
+def _prose(thing: Any) -> str:
+    return re.split(r"\n+(?:>>> |Args:\n)", inspect.getdoc(thing) or "")[0].strip()
 
 
 def is_called(thing: Any) -> bool:
@@ -37,23 +38,19 @@ def is_called(thing: Any) -> bool:
     return inspect.isfunction(thing) or issubclass(thing, em.Model | Measure | em.Distribution)
 
 
-def parameters_of(name: str, folder: Path) -> list[tuple[str, str, str]]:
-    """Each one's name, default and meaning. A parameter that nothing describes is an error."""
-    thing, shared = (
-        getattr(em, name),
-        tomllib.loads((folder / "parameters.toml").read_text("utf-8")),
-    )
-    kind = "measures" if inspect.isclass(thing) and issubclass(thing, Measure) else "functions"
-    own = {k: x for k, x in _split(thing)[1].items() if not x.startswith(("As for", "How to"))}
-    meanings = _split(thing)[1] | shared[kind] | own | shared.get(name, {})
-    rows = []
-    for key, x in inspect.signature(thing).parameters.items():
-        if key == "running":
-            rows += [(option, "None", text) for option, text in shared["running"].items()]
-        else:
-            default = "" if x.kind is x.VAR_KEYWORD else "required"
-            rows.append((key, default if x.default is x.empty else repr(x.default), meanings[key]))
-    return rows
+def signature_of(name: str) -> str:
+    """As it would be written in Python, with defaults and without types."""
+    found = inspect.signature(getattr(em, name))
+    bare = [x.replace(annotation=x.empty) for x in found.parameters.values()]
+    line = f"epimend.{name}{inspect.Signature(bare)}"
+    returns = getattr(found.return_annotation, "__name__", found.return_annotation)
+    returns = f" -> {returns}" if inspect.isfunction(getattr(em, name)) else ""
+    if len(line + returns) <= _WIDTH:
+        return line + returns
+    parts = [*map(str, bare)]
+    if keywords := [k for k, x in enumerate(bare) if x.kind is x.KEYWORD_ONLY]:
+        parts.insert(keywords[0], "*")
+    return "\n".join([f"epimend.{name}(", *(f"    {x}," for x in parts), f"){returns}"])
 
 
 def examples_in(folder: Path) -> dict[str, str]:
@@ -73,22 +70,34 @@ def _table(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> list[str]:
     return [line(header), "|---" * len(header) + "|", *map(line, rows), ""]
 
 
-def _entry(name: str, folder: Path) -> Iterator[str]:
+def name_page(name: str, folder: Path) -> str:
+    """A parameter that nothing describes is an error."""
     thing = getattr(em, name)
-    yield from (f"### `{name}`", "", _split(thing)[0], "")
-    if inspect.isclass(thing) and issubclass(thing, em.Model) and thing is not em.Model:
-        yield from ("It takes the parameters of [`Model`](#model).", "")
+    lines = [f"# `{name}`", ""]
+    is_kind_of_model = inspect.isclass(thing) and em.Model in thing.__bases__
+    if is_called(thing) and not is_kind_of_model:
+        lines += ["```python", signature_of(name), "```", ""]
+    lines += [_prose(thing), ""]
+    if is_kind_of_model:
+        lines += [f"It takes the parameters of [`Model`]({page_name('Model')}.md).", ""]
+    elif _section_of(thing) == "Measures":
+        lines += ["[Measures](../measures.md#kinds) explains each setting.", ""]
     elif is_called(thing):
-        rows = [
-            (f"`{key}`", default if default in ("", "required") else f"`{default}`", meaning)
-            for key, default, meaning in parameters_of(name, folder)
-        ]
-        yield from _table(("parameter", "default", "meaning"), rows)
+        rows = [(f"`{key}`", text) for key, text in meanings(thing).items()]
+        lines += _table(("parameter", "meaning"), rows)
     elif is_dataclass(thing):
         names = [x.name for x in fields(thing) if not x.name.endswith(("_se", "_interval"))]
         names += [k for k, x in inspect.getmembers(thing) if isinstance(x, property)]
-        yield from (f"Attributes: {', '.join(f'`{x}`' for x in names)}.", "")
-    yield from (examples_in(folder).get(name, ""), "")
+        lines += [f"Attributes: {', '.join(f'`{x}`' for x in names)}.", ""]
+    if example := examples_in(folder).get(name):
+        lead = "It goes on from [the invented office](../python.md#the-examples)."
+        lines += ["## Example", "", lead, "", example, ""]
+    return "\n".join(lines)
+
+
+def page_name(name: str) -> str:
+    """Some file systems would take ``Estimate`` and ``estimate`` for one name."""
+    return name if name.islower() else f"class-{name}"
 
 
 def _section_of(thing: Any) -> str:
@@ -108,21 +117,23 @@ def _section_of(thing: Any) -> str:
 
 def python_page(folder: Path) -> str:
     start = (folder / "examples.md").read_text("utf-8").split("\n## ")[0].partition("\n")[2]
-    lines = ["# Python reference", start]
-    order = (
-        "Networks",
-        "Studies",
-        "Diseases",
-        "Measures",
-        "Statistics",
-        "What comes back",
-        "Errors",
-    )
-    for section in order:
-        lines += ["", f"## {section}", ""]
-        for name in sorted(em.__all__, key=str.lower):
-            if _section_of(getattr(em, name)) == section:
-                lines += _entry(name, folder)
+    lead, _, examples = start.strip().partition("\n\n")
+    lines, pages = ["# Python reference", "", lead], []
+    for section in _SECTIONS:
+        names = [
+            x for x in sorted(em.__all__, key=str.lower) if _section_of(getattr(em, x)) == section
+        ]
+        pages += [f"python/{page_name(name)}" for name in names]
+        rows = [
+            (
+                f"[`{x}`](python/{page_name(x)}.md)",
+                re.split(r"(?<=\.)\s", _prose(getattr(em, x)))[0],
+            )
+            for x in names
+        ]
+        rows = [(link, " ".join(text.split())) for link, text in rows]
+        lines += ["", f"## {section}", "", *_table(("name", "summary"), rows)]
+    lines += ["## The examples", "", examples, "", "```{toctree}", ":hidden:", "", *pages, "```"]
     return "\n".join(lines)
 
 
@@ -131,9 +142,10 @@ def _commands(command: Any, path: str) -> Iterator[str]:
         if hasattr(inner, "commands"):
             yield from _commands(inner, f"{path} {name}")
             continue
-        prose, _, example = inspect.cleandoc(inner.help or "").partition("\b")
+        prose, _, verbatim = inspect.cleandoc(inner.help or "").partition("\b")
         yield from (f"## {path} {name}", "", prose.strip(), "")
-        yield from ["```sh", example.strip(), "```", ""] * bool(example)
+        yield from ["```text", verbatim.strip(), "```", ""] * bool(verbatim)
+        yield from ["```sh", inner.usage_example, "```", ""] * bool(inner.usage_example)
         context = inner.context_class(inner)
         records = filter(None, (x.get_help_record(context) for x in inner.params))
         rows = [(f"`{re.sub(r' <.*>$', '', flag)}`", text) for flag, text in records]
@@ -141,7 +153,7 @@ def _commands(command: Any, path: str) -> Iterator[str]:
 
 
 def commands_page(folder: Path) -> str:
-    lead = "`epimend COMMAND --help` prints the same. Each flag is also a keyword in Python."
+    lead = "`epimend COMMAND --help-all` prints the same. Each flag is also a keyword in Python."
     return "\n".join(
         ["# Commands", "", lead, "", *_commands(typer.main.get_command(app), "epimend")]
     )

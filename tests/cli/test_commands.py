@@ -156,7 +156,7 @@ def test_datasets_show_licence_and_citation(run, data_dir, monkeypatch):
         (f"estimate contacts.csv {DISEASE} --roster people.csv --population 90", "roster lists 80"),
         (f"estimate contacts.csv {DISEASE} --participation 63", "from 0 to 1"),
         (f"estimate contacts.csv {DISEASE} --missing A:3", "--missing A=3,B=5"),
-        ("reconstruct contacts.csv --population 90:99 --out a.csv", "only estimate"),
+        ("reconstruct contacts.csv --population 90:99 --out a.csv", "one value for --population"),
         (
             "resample contacts.csv --drop 0.4 --out contacts.csv --force",
             "inputs are never replaced",

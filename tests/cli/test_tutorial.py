@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 import epimend as em
 from epimend.cli.main import app
-from epimend.studies.demonstration import SEASON
+from epimend.studies.questions.demo import SEASON
 from epimend.studies.study_file.reading import read_study
 
 DOCS = Path(__file__).parents[2] / "docs"

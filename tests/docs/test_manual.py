@@ -4,6 +4,7 @@ import doctest
 import importlib.util
 import inspect
 import re
+from dataclasses import fields
 from pathlib import Path
 
 import nbformat
@@ -11,6 +12,9 @@ import pytest
 from nbclient import NotebookClient
 
 import epimend as em
+from epimend.base.option_kinds import flag_of
+from epimend.base.options import SHARED
+from epimend.epidemics.measures import MEASURES
 
 DOCS = Path(__file__).parents[2] / "docs"
 _spec = importlib.util.spec_from_file_location("reference", DOCS / "site" / "reference.py")
@@ -41,11 +45,26 @@ def test_every_function_has_an_example_that_calls_it(name):
     assert f"em.{name}(" in reference.examples_in(DOCS / "api")[name]
 
 
-def test_the_reference_has_every_name_and_describes_every_parameter():
-    page = reference.python_page(DOCS / "api")
-    assert sorted(re.findall(r"^### `(\w+)`", page, re.MULTILINE)) == sorted(em.__all__)
-    assert "| `open_days` | `None` | The weekdays" in page
-    assert "## epimend datasets fetch" in reference.commands_page(DOCS / "api")
+@pytest.mark.parametrize("name", em.__all__)
+def test_every_name_has_a_page_that_describes_its_parameters(name):
+    page, thing = reference.name_page(name, DOCS / "api"), getattr(em, name)
+    assert f"(python/{reference.page_name(name)}.md)" in reference.python_page(DOCS / "api")
+    if inspect.isfunction(thing):
+        assert f"epimend.{name}(" in page
+        for key, x in inspect.signature(thing).parameters.items():
+            assert f"| `{'seed' if key == 'running' else key}` | " in page
+            assert x.default is x.empty or f"{key}={x.default!r}" in page
+
+
+def test_every_setting_of_a_measure_is_explained():
+    explained = set(re.findall(r"`(\w+)", (DOCS / "measures.md").read_text("utf-8")))
+    assert {x.name for kind in MEASURES.values() for x in fields(kind)} <= explained
+
+
+def test_the_commands_page_has_every_flag():
+    page = reference.commands_page(DOCS / "api")
+    assert "## epimend datasets fetch" in page
+    assert all(f"`{flag_of(name)}" in page for name, x in SHARED.items() if x.kind.read)
 
 
 def test_the_notebook_runs_and_draws_its_plots(tmp_path):

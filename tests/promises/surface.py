@@ -18,6 +18,8 @@ from typer.testing import CliRunner
 
 import epimend as em
 from epimend.cli.main import app
+from epimend.studies.registry import QUESTIONS
+from epimend.studies.study_file.reading import tables_of
 
 NETWORK_FORMATS = ("tij", "csv", "parquet", "taco")
 DISEASE = "--beta 0.002/s --infectious-period 2d --seed 1"
@@ -101,11 +103,8 @@ def defaults(thing):
 
 def study_file_keys():
     """The keys of each table, for each question."""
-    from epimend.studies.study_file.reading import QUESTIONS, _sections
-
     return {
-        name: {table: sorted(keys) for table, keys in _sections(study).items()}
-        for name, study in QUESTIONS.items()
+        name: {table: sorted(keys) for table, keys in tables_of(name).items()} for name in QUESTIONS
     }
 
 

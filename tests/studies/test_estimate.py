@@ -139,7 +139,7 @@ def test_each_reconstruction_is_drawn_once_and_every_replicate_is_made(
     drawn, made, whole, replicate = [], [], Workspace.whole, reconstructions.replicate
     monkeypatch.setattr(Workspace, "whole", lambda *x: drawn.append(x[2]) or whole(*x))
     monkeypatch.setattr(reconstructions, "replicate", lambda *x: made.append(x[5]) or replicate(*x))
-    monkeypatch.setattr("epimend.studies.estimation.run_steps", lambda *_: ())
+    monkeypatch.setattr("epimend.studies.risk.run_steps", lambda *_: ())
     options = BARE | {"runs": 1000, "bootstrap": replicates, "extend": extend}
     found = em.estimate(small_sample(), MODEL, **options)
     assert sorted(drawn) == list(range(usual))

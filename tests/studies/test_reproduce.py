@@ -4,7 +4,7 @@ from builders import small_school
 
 import epimend as em
 from epimend.studies.paper.catalogue import ITEMS
-from epimend.studies.paper.reproduction import chosen_items
+from epimend.studies.questions.reproduce import chosen_items
 
 
 def test_names_are_read_as_people_write_them():

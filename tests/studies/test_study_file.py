@@ -139,9 +139,3 @@ def test_a_preset_shows_which_values_are_its_own():
     rows = repr(em.simulate(small_school(), model, runs=50)).splitlines()
     assert any(row.startswith("Infectious ") and "given for this study" in row for row in rows)
     assert any(row.startswith("Latent ") and "Gemmetto et al." in row for row in rows)
-
-
-def test_help_is_in_groups_with_the_first_needs_first():
-    text = cli("estimate", "--help").output
-    assert text.index("Start here") < text.index("--disease NAME") < text.index("The disease:")
-    assert "list[" not in text

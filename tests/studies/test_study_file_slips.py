@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import epimend as em
 from epimend.epidemics.measures import MEASURES
-from epimend.studies.study_file.reading import QUESTIONS, _sections, read_study
+from epimend.studies.study_file.reading import read_study, tables_of
 from epimend.studies.study_file.values import keywords_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")
@@ -83,7 +83,7 @@ SCALARS = [
 VALUES = [*SCALARS, *(f"[{x}]" for x in SCALARS), *(f"{{ all = {x} }}" for x in SCALARS)]
 VALUES += ["[]", "{}", "[[]]", "[{}]", "[1, 2]", '["a", "b"]', "[1, 2, 3]"]
 PLACES = [
-    *((x, key) for x, keys in _sections(QUESTIONS["compare"]).items() for key in keys),
+    *((x, key) for x, keys in tables_of("compare").items() for key in keys),
     *((f"scenarios.A.{x}", key) for x, kind in MEASURES.items() for key in keywords_of(kind)),
 ]
 

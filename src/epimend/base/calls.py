@@ -6,15 +6,16 @@ import functools
 import inspect
 import os
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from .files import home_expanded
+from .options import SHARED
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 # The keywords whose values are files or folders.
-FILE_KEYS = ("source", "contacts", "roster", "wear", "present", "clock", "data", "cases", "outside")
+FILE_KEYS = ("source", "contacts", "data", *(x for x in SHARED if SHARED[x].kind.is_input))
 # By identity, so that a changed copy is not taken for what was read.
 _CALLS: dict[int, dict[str, Any]] = {}
 
@@ -43,9 +44,9 @@ def names_file(key: str, value: object) -> bool:
     )
 
 
-def given(function: Callable[..., Any], args: Any, keywords: Any) -> dict[str, Any] | None:
-    """A call's arguments by name, or None if one that should be a file is something else."""
-    found = inspect.signature(function).bind(*args, **keywords).arguments
+def with_file_names(arguments: Mapping[str, Any]) -> dict[str, Any] | None:
+    """A call's arguments, or None if one that should be a file is something else."""
+    found = dict(arguments)
     for key in FILE_KEYS:
         if names_file(key, found.get(key)):
             value = found[key]
@@ -63,7 +64,9 @@ def remembered(function: _Function) -> _Function:
     @functools.wraps(function)
     def call(*args: Any, **keywords: Any) -> Any:
         made = function(*args, **keywords)
-        if arguments := given(function, args, keywords):
+        if arguments := with_file_names(
+            inspect.signature(function).bind(*args, **keywords).arguments
+        ):
             _CALLS[id(made)] = arguments
             weakref.finalize(made, _CALLS.pop, id(made), None)
         return made

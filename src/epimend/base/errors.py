@@ -12,6 +12,10 @@ from typing import Any
 class EpimendError(Exception):
     """Base of every deliberate error. Its message names the cause and the remedy."""
 
+    @property
+    def message(self) -> str:
+        return super().__str__()
+
 
 class InputError(EpimendError, ValueError):
     """A file, table or argument that cannot be used as given."""

@@ -3,25 +3,20 @@
 import os
 import subprocess
 import sys
-from typing import Annotated
 
 from ..base.errors import EpimendError
-from .options import switch
+from .command import Flags, command
 
 
-def compile_kernels(
-    *,
-    portable: Annotated[
-        bool, switch("--portable", "For any processor of this kind, as in a container image.")
-    ] = False,
-) -> None:
+@command("", name="compile")
+def compile_kernels(flags: Flags) -> None:
     """Compile once, so that no later run has to.
 
     For a shared or read-only install, run this as the user who installed epimend.
     """
     print("Compiling, once only. This takes a minute or two.", file=sys.stderr)
     # Numba settles its processor when it is imported, so this needs a process of its own.
-    processor = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""} if portable else {}
+    processor = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""} if flags["portable"] else {}
     command = [sys.executable, "-m", "epimend.studies.warming"]
     if subprocess.run(command, env=os.environ | processor, check=False).returncode:
         raise EpimendError("compiling failed; the lines above say why")

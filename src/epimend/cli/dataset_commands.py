@@ -1,18 +1,15 @@
 """Commands for the public data sets."""
 
-from typing import Annotated
-
-import typer
-
-from .options import Json
+from .command import Flags, command
 from .terminal import print_json, wrapped
 
 
-def list_datasets(json: Json = False) -> None:
+@command("json", name="list")
+def list_datasets(flags: Flags) -> None:
     """Show each data set, with its licence and citation."""
     from ..io.datasets import DATASETS
 
-    if json:
+    if flags["json"]:
         print_json({name: vars(found) for name, found in DATASETS.items()})
         return
     for name, found in DATASETS.items():
@@ -21,15 +18,17 @@ def list_datasets(json: Json = False) -> None:
     print("\nCollected and published by the SocioPatterns collaboration (www.sociopatterns.org).")
 
 
-def fetch(name: Annotated[str, typer.Argument(metavar="NAME")], json: Json = False) -> None:
+@command("name json")
+def fetch(flags: Flags) -> None:
     """Download a data set once, check it, and print its paths.
 
     If EPIMEND_DATA names a folder, the files are taken from there instead.
     """
     from ..io.datasets import DATASETS, fetch_dataset
 
+    name = flags["name"]
     paths = [str(path) for path in fetch_dataset(name)]
-    if json:
+    if flags["json"]:
         print_json({"name": name, "paths": paths, **vars(DATASETS[name])})
     else:
         print(

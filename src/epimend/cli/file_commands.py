@@ -1,85 +1,46 @@
 """Commands that write and run a study file."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
-
-from ..base.errors import InputError
-from . import parsing
-from .options import (
-    Contacts,
-    Disease,
-    Force,
-    Mending,
-    Quiet,
-    Reading,
-    Scenarios,
-    Seed,
-    Study,
-    Who,
-    flag,
-)
-from .session import input_paths, read, run_study
+from ..base.options import options_of
+from .command import Flags, command
+from .questions import disease_values
+from .session import read, run_study
 from .terminal import Terminal
 
 
-def init(
-    contacts: Contacts,
-    *,
-    out: Annotated[Path, flag("FILE", "The study file. Default: study.toml.")] = Path("study.toml"),
-    scenarios: Annotated[Path | None, Scenarios] = None,
-    who: Who,
-    mending: Mending,
-    disease: Disease,
-    seed: Seed = None,
-    force: Force = False,
-    quiet: Quiet = False,
-    reading: Reading,
-) -> None:
+@command(
+    "contacts WHO MENDING DISEASE TERM seed force quiet READING",
+    "roster disease r0 open_days term introductions scenarios out",
+    "contacts.csv --roster people.csv --disease covid-19 --r0 2 --introductions 1/w --duration 90d",
+)
+def init(flags: Flags) -> None:
     """Look at your files, and write a study file to edit and run.
 
-    It says what was found and what had to be assumed. New days are added unless you give
-    --extend none. For example:
-
-    \b
-    epimend init contacts.csv --roster people.csv --disease covid-19 --r0 2 \\
-        --introductions 1/w --duration 90d
+    It says what was found and what had to be assumed.
     """
+    from ..base.arguments import Arguments
     from ..base.files import check_outputs, write_files
     from ..base.seeds import resolve_seed
     from ..studies.scenarios import read_scenarios
     from ..studies.study_file.starting import first_study
 
-    inputs = [*input_paths(contacts, reading), *filter(None, [scenarios])]
-    check_outputs([out], force=force, inputs=inputs)
-    settings = parsing.who_is_missing(who, ranges=True) | parsing.mending_of(mending)
-    settings |= {"extend": mending.extend, "seed": resolve_seed(seed)}
-    values, plans = (
-        parsing.disease_values(disease, reading),
-        read_scenarios(scenarios) if scenarios else None,
-    )
-    with Terminal(quiet) as terminal:
-        text = first_study(read(contacts, reading, terminal), out, values, settings, plans)
-    write_files({out: text.encode()}, force=force, inputs=inputs)
+    out, force = Path(flags["out"]), flags["force"]
+    check_outputs([out], force=force, inputs=flags.inputs)
+    settings = Arguments("init", flags.of("WHO", "MENDING")) | {"seed": resolve_seed(flags["seed"])}
+    plans = read_scenarios(flags["scenarios"]) if flags["scenarios"] else None
+    with Terminal(flags["quiet"]) as terminal:
+        text = first_study(read(flags, terminal), out, disease_values(flags), settings, plans)
+    write_files({out: text.encode()}, force=force, inputs=flags.inputs)
     print(f"Wrote {out}. Check the lines marked ASSUMED, then: epimend run {out} --out results")
 
 
-def run(
-    file: Annotated[Path, typer.Argument(metavar="STUDY", help="From init, or a saved result.")],
-    *,
-    study: Study,
-) -> None:
+@command("study RUNNING SAVING", example="study.toml --out results")
+def run(flags: Flags) -> None:
     """Do the whole study that a study file describes."""
-    from ..studies.paper.reproduction import chosen_items
     from ..studies.study_file.reading import read_study
 
-    plan, items = read_study(file), None
-    if plan.question == "reproduce":
-        if study.out is None:
-            raise InputError("reproduce writes figures and tables, so it needs --out DIR")
-        items = chosen_items(plan.settings.get("only"))
-    reading = Reading(**plan.reading)
-    run_study(
-        plan, study, plan.contacts, reading, other_inputs=[file, *plan.inputs], paper_items=items
-    )
+    study = read_study(flags["study"])
+    given = flags | study.reading | {"contacts": study.contacts, "only": study.settings.get("only")}
+    options = options_of(study.question, "RUNNING SAVING READING")
+    run_study(study, Flags(options, given), [flags["study"], *study.inputs])

@@ -1,20 +1,16 @@
 """The ``epimend`` program."""
 
+from functools import partial
+from pkgutil import resolve_name
 from typing import Annotated, Any
 
 import typer
 
 from ..base.version import __version__
-from . import (
-    compile_command,
-    dataset_commands,
-    file_commands,
-    fit_command,
-    network_commands,
-    study_commands,
-)
+from ..studies.registry import QUESTIONS, Question
+from . import compile_command, dataset_commands, file_commands, network_commands
+from .command import Command
 from .process import as_a_process
-from .registry import command
 
 _PLAIN: dict[str, Any] = {
     "add_completion": False,
@@ -43,27 +39,26 @@ def _program(
     """Outbreak risk for a whole population, from contact data on part of it. Try: epimend demo"""
 
 
-for _function in (
-    study_commands.demo,
+def command_of(question: Question) -> Command:
+    takes = f"{question.takes} RUNNING SAVING" + " READING" * ("contacts" in question.takes)
+    work = partial(resolve_name(question.command), question)
+    return Command(question.name, work, question.about, takes, question.first, question.example)
+
+
+for _command in (
+    *map(command_of, QUESTIONS.values()),
     file_commands.init,
     file_commands.run,
-    study_commands.estimate,
-    study_commands.compare,
-    fit_command.fit,
     network_commands.describe,
-    study_commands.simulate,
-    study_commands.threshold,
-    study_commands.validate,
     network_commands.reconstruct,
     network_commands.resample,
     network_commands.shuffle,
     network_commands.convert,
-    study_commands.reproduce,
+    compile_command.compile_kernels,
 ):
-    command(app, _function)
-command(app, compile_command.compile_kernels, "compile")
-command(_datasets, dataset_commands.list_datasets, "list")
-command(_datasets, dataset_commands.fetch)
+    _command.add_to(app)
+dataset_commands.list_datasets.add_to(_datasets)
+dataset_commands.fetch.add_to(_datasets)
 app.add_typer(_datasets, name="datasets", help="List or fetch the public SocioPatterns data sets.")
 
 

@@ -8,11 +8,11 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..base.errors import InputError
 from ..base.reserving import reserved
-from .options import Reading, Study, Writing
+from .command import Flags
 from .terminal import Terminal, print_json, wrapped
 
 if TYPE_CHECKING:
@@ -22,68 +22,65 @@ if TYPE_CHECKING:
 RESUME_FOLDER = ".unfinished"
 
 
-def input_paths(contacts: Sequence[str], reading: Reading | None) -> list[Path]:
-    beside = (reading.roster, reading.wear, reading.present, reading.clock) if reading else ()
-    return [Path(name) for name in (*contacts, *filter(None, beside)) if name != "-"]
-
-
-def read(contacts: Sequence[str], reading: Reading, terminal: Terminal) -> ContactNetwork:
+def read(flags: Flags, terminal: Terminal) -> ContactNetwork:
     from ..io.reader import read_contacts
 
-    network = read_contacts(list(contacts), **vars(reading))
+    network = read_contacts(list(flags["contacts"]), **flags.of("READING"))
     terminal.tell(network.provenance.notes, network.provenance.warnings)
     return network
 
 
+def _outputs(flags: Flags) -> list[Path]:
+    """All that a study might write."""
+    from ..report.filenames import possible_files
+    from ..studies.questions.reproduce import chosen_items
+
+    out, paper_items = (
+        flags["out"],
+        chosen_items(flags["only"]) if "only" in flags.options else None,
+    )
+    if out is None and paper_items is not None:
+        raise InputError("reproduce writes figures and tables, so it needs --out DIR")
+    return [] if out is None else possible_files(out, paper_items)
+
+
 def run_study(
-    work: Callable[..., Result],
-    study: Study,
-    contacts: Sequence[str] = (),
-    reading: Reading | None = None,
-    *,
-    other_inputs: Sequence[Path] = (),
-    paper_items: Sequence[str] | None = None,
+    work: Callable[..., Result], flags: Flags, other_inputs: Sequence[Path] = ()
 ) -> Result:
     """Call ``work`` with the network, if there are contacts, and the options for running it."""
-    inputs = [*input_paths(contacts, reading), *other_inputs]
-    outputs: list[Path] = []
-    if study.out is not None:
-        from ..report.filenames import possible_files
-
-        outputs = possible_files(study.out, paper_items)
-    resume = study.out and study.out / RESUME_FOLDER
-    running = {"seed": study.seed, "workers": study.workers, "scheduler": study.scheduler}
-    with _saving(study, outputs, inputs), Terminal(study.quiet) as terminal:
-        networks = [read(contacts, reading, terminal)] if contacts and reading else []
+    out, inputs, outputs = flags["out"], [*flags.inputs, *other_inputs], _outputs(flags)
+    resume, running = out and out / RESUME_FOLDER, flags.of("RUNNING")
+    with _saving(flags, outputs, inputs), Terminal(flags["quiet"]) as terminal:
+        networks = [read(flags, terminal)] if flags["contacts"] else []
         with terminal.progress() as progress:
             result = work(*networks, **running, resume=resume, progress=progress)
         result = replace(result, command=_command(result.seed))
         terminal.tell(result.notes, result.warnings)
-        if study.json:
+        if flags["json"]:
             print_json(result.to_dict())
         else:
             _print(result)
-        if study.out and resume:
+        if out:
             from ..execution.checkpoints import Checkpoints
             from ..report.saving import save_beside
 
-            saved = save_beside(result, study.out, study.force, inputs)
+            saved = save_beside(result, out, flags["force"], inputs)
             Checkpoints(resume).clear()
             if stale := [path.name for path in outputs if path.exists() and path not in saved]:
                 terminal.tell(warnings=[f"These are from an earlier study: {', '.join(stale)}."])
             page = [f"; start with {path}" for path in saved if path.suffix == ".html"]
-            terminal.tell([f"Saved {len(saved)} files in {study.out}{''.join(page)}"])
+            terminal.tell([f"Saved {len(saved)} files in {out}{''.join(page)}"])
     return result
 
 
 @contextlib.contextmanager
-def _saving(study: Study, outputs: Sequence[Path], inputs: Sequence[Path]) -> Iterator[None]:
+def _saving(flags: Flags, outputs: Sequence[Path], inputs: Sequence[Path]) -> Iterator[None]:
     """Have ``--out`` to ourselves before any work. On a failure, say what work is kept there."""
-    if study.out is None:
+    if (out := flags["out"]) is None:
         yield
         return
-    resume = study.out / RESUME_FOLDER
-    with reserved(outputs, study.force, inputs, folder=study.out):
+    resume = out / RESUME_FOLDER
+    with reserved(outputs, flags["force"], inputs, folder=out):
         try:
             yield
         except KeyboardInterrupt as interruption:
@@ -121,32 +118,28 @@ def _print(result: Result) -> None:
         print(wrapped(f"  {name}: {text}", "    "))
 
 
-def run_change(
-    change: Callable[[ContactNetwork], ContactNetwork],
-    contacts: Sequence[str],
-    reading: Reading,
-    writing: Writing,
-    seed: int | None = None,
-) -> None:
-    """Read a network, change it, and write it."""
+def run_change(change: Callable[..., ContactNetwork], flags: Flags) -> None:
+    """Read a network, change it with the flags that ``change`` takes, and write it."""
+    from ..base.seeds import resolve_seed
     from ..io.export.writer import write_contacts
 
-    outputs = [path for path in (writing.out, writing.roster_out) if path is not None]
-    if str(writing.out) == "-":
+    out, roster, force = flags["out"], flags["roster_out"], flags["force"]
+    outputs = [path for path in (out, roster) if path is not None]
+    if str(out) == "-":
         raise InputError("--out takes the name of a file")
-    inputs = input_paths(contacts, reading)
-    with reserved(outputs, writing.force, inputs), Terminal(writing.quiet) as terminal:
-        network = change(read(contacts, reading, terminal))
+    if "seed" in flags.options:
+        flags["seed"] = resolve_seed(flags["seed"])
+    with reserved(outputs, force, flags.inputs), Terminal(flags["quiet"]) as terminal:
+        network = change(read(flags, terminal), **flags.for_function(change))
         terminal.tell(network.provenance.notes, network.provenance.warnings)
-        options: dict[str, Any] = {"roster": writing.roster_out, "format": writing.format}
-        write_contacts(network, writing.out, force=writing.force, **options)
+        write_contacts(network, out, roster=roster, format=flags["format"], force=force)
     counts = {
         "people": len(network.population),
         "links": network.n_links,
         "contacts": network.n_contacts,
     }
-    if writing.json:
-        print_json({**counts, "seed": seed, "files": [str(path) for path in outputs]})
+    if flags["json"]:
+        print_json({**counts, "seed": flags["seed"], "files": [str(path) for path in outputs]})
     else:
         amounts = ", ".join(f"{count} {name}" for name, count in counts.items())
         print(f"Wrote {' and '.join(map(str, outputs))}: {amounts}.")

@@ -23,6 +23,10 @@ class Distribution:
     The last three take a standard deviation. Models also accept the text ``kind:mean:sd``, and
     a plain duration, which is the mean of an exponential.
 
+    Args:
+        kind: "fixed", "exponential", "gamma", "weibull" or "lognormal".
+        mean, sd: Durations, such as "3d".
+
     >>> Distribution("gamma", mean="3d", sd="1d") == as_distribution("gamma:3d:1d", "period")
     True
     """

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from ..base.errors import InputError, check_choice
+from ..base.errors import InputError
 from ..base.lazy import lazy
 from ..network.calendar import Week
 from ..network.contacts import ContactNetwork, require_times
 from .index import IndexByPerson, by_step, ticks_per_step
 from .kernels.pieces import Pieces
 from .models import Model, is_plain
-
-ENGINES = ("auto", "event", "gillespie")
 
 
 class Arena:
@@ -55,7 +53,7 @@ def choose_engine(
 ) -> str:
     """``event`` or ``gillespie``. ``auto`` takes the latter for plain SIS at high rates."""
     plain = is_plain(model) and not interventions
-    if check_choice(engine, ENGINES, "engine") == "gillespie" and not plain:
+    if engine == "gillespie" and not plain:
         raise InputError(
             "the gillespie engine runs plain SIR and SIS only (exponential recovery, no group "
             "factors, duration or interventions); use --engine event"

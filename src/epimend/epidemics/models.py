@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
+from ..base.arguments import documented
 from ..base.calls import FileName
 from ..base.errors import (
     InputError,
@@ -27,47 +28,14 @@ BY_GROUP = (
 )
 
 
+@documented
 @dataclass(frozen=True, init=False, repr=False)
 class Model:
     """A disease. Build one of SI, SIR, SIS, SEIR or SIRS; they share these parameters.
 
     Rates and durations are text with a unit, or numbers in seconds. A parameter that does not
-    apply to the model is refused.
-
-    Args:
-        beta: Transmission rate during a contact.
-        r0: In place of ``beta``: mean cases that a random first case causes among susceptibles.
-            A ``(low, high)`` range is carried into the intervals, around its middle.
-        mu: Recovery rate, in place of an exponential ``infectious_period``.
-        infectious_period, latent_period, immune_period: A mean, a ``Distribution``, or text such
-            as ``"gamma:3d:1d"``.
-        susceptibility, infectiousness: Factors on ``beta`` by group; 1 for groups not named.
-        asymptomatic: Share of cases that never show symptoms.
-        asymptomatic_infectiousness: Factor on ``beta`` for those cases.
-        presymptomatic_period: A further infectious stage, before ``infectious_period`` and any
-            symptoms.
-        presymptomatic_infectiousness: Factor on ``beta`` in that stage.
-        dispersion: Cases' infectiousness varies as a gamma with mean 1 and this shape, k.
-        immune: Share of people who cannot be infected. R0 is that without them.
-        introductions: Rate at which the outside world tries to infect someone chosen uniformly.
-        asymptomatic_by_group, immune_by_group: Those shares for groups that differ.
-        introductions_by_group: Further such rates, each for the members of one group.
-        first_cases: How many people are infected at the start: 1, or none with introductions.
-        first_group: The group that first cases are drawn from.
-        first_ids: The first cases themselves.
-        duration: When each run is stopped.
-        term: In place of ``duration``: the first and last day, as ``"2024-10-01:2025-02-28"``.
-        closed: Days of the term without contacts, as ``"2024-12-27:2025-01-07,2025-01-12"``.
-        outside: A file or frame of dates and numbers, or a mapping, whose shape the
-            introductions follow. ``introductions`` is then their mean rate.
-        outside_columns, date_order: As for the files of ``read_contacts``.
-        draws: Joint draws of ``"r0"`` and ``"introductions"`` (per second), as a fit gives them.
-            Their doubt is carried into the intervals.
-        airborne: Share of R0 that passes between group mates through the air of their room, or a
-            ``(low, high)`` range. With ``beta``, it comes on top of what contacts give.
-        stay: For groups whose places change hands, how long each person stays, as
-            ``{"PAT": "7d"}``. It is written like any period.
-        admitted_infected: Chance that a newcomer arrives infected. It needs a term.
+    apply to the model is refused. A period can also be a ``Distribution``, and ``outside`` a frame
+    or a mapping of dates to numbers. A range is carried into the intervals, around its middle.
     """
 
     stages: ClassVar[tuple[str, ...]] = ()

@@ -107,7 +107,10 @@ _RIVALS = {"beta": "r0", "r0": "beta", "infectious_period": "mu"}
 def preset(name: str, *, model: str = "seir", **values: Any) -> Model:
     """``"seasonal-influenza"``, ``"influenza"`` or ``"covid-19"``, with its published values.
 
-    Any keyword of ``Model`` overrides one.
+    Args:
+        name: Which disease.
+        model: The kind of model that takes its values.
+        values: Any keyword of ``Model``, which overrides the published value.
 
     >>> preset("influenza", r0=2).from_preset[:2]
     ('latent_period', 'infectious_period')

@@ -14,36 +14,16 @@ from .experiment import (
     Batch,
     Experiment,
     calibrated,
-    count_reconstructions,
     ready_engine,
     run_as_is,
 )
-from .intervals import Interval, bootstrap_intervals, check_replicates
+from .intervals import Interval, bootstrap_intervals
 from .outcome import Outcome, run_fields, statistic_fields
 from .pooling import Pooled, Statistic, pooled
 from .reconstructions import run_reconstructed
 from .sensitivity import TAILS, Sensitivity, Variation
 from .strength import Strength, mean_strength, strength_of
 from .workspace import Workspace
-
-
-@dataclass(frozen=True)
-class Budget:
-    runs: int
-    reconstructions: int
-    bootstrap: int
-
-    @classmethod
-    def of(
-        cls,
-        experiment: Experiment,
-        workspace: Workspace,
-        runs: int,
-        reconstructions: int | None,
-        bootstrap: int,
-    ) -> Budget:
-        count = count_reconstructions(experiment, runs, reconstructions, workspace)
-        return cls(runs, count, check_replicates(bootstrap))
 
 
 @dataclass(frozen=True)
@@ -100,28 +80,23 @@ def analyse(
     runner: Runner,
     workspace: Workspace,
     experiment: Experiment,
-    budget: Budget,
-    doubt: Doubt | None = None,
+    doubt: Doubt,
+    runs: int,
+    reconstructions: int,
+    bootstrap: int,
 ) -> Analysis:
     """On reconstructions of the workspace's sample."""
-    doubt = doubt or Doubt.of(experiment.model, workspace.recipe)
     ready_engine(runner, workspace, experiment)
     experiment = calibrated(runner, workspace, experiment, reconstructed=True)
     batches, failures, measurements, repeats = run_reconstructed(
-        runner,
-        workspace,
-        experiment,
-        budget.runs,
-        budget.reconstructions,
-        replicates=budget.bootstrap,
-        measured=True,
+        runner, workspace, experiment, runs, reconstructions, replicates=bootstrap, measured=True
     )
     values = pooled(batches, experiment, reconstructed=True)
     strength = mean_strength(experiment, measurements)
     intervals, troubles = bootstrap_intervals(
-        workspace, experiment, budget.runs, budget.bootstrap, repeats, values
+        workspace, experiment, runs, bootstrap, repeats, values
     )
-    others = run_settings(runner, workspace, experiment, doubt, budget.runs, budget.reconstructions)
+    others = run_settings(runner, workspace, experiment, doubt, runs, reconstructions)
     sensitivity = Sensitivity(doubt, experiment, values, others)
     return _analysis(
         sensitivity, workspace.people, batches, intervals, failures + troubles, strength

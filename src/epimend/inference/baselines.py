@@ -17,13 +17,19 @@ class Baselines:
 
     New days bring weekends, which are no merit of mending, so ``calibrated`` has them too.
     ``with_closed_days`` and ``without_closed_days`` are at the population's β, and are None if no
-    day is closed. The ``sample`` is the first of them under a term's dates, and else the second.
+    day is closed. The ``sample`` is the first of them where the week holds, and else the second.
     """
 
     sample: list[Batch]
     calibrated: list[Batch] | None
     with_closed_days: list[Batch] | None
     without_closed_days: list[Batch] | None
+
+    def shown(self) -> dict[str, list[Batch] | None]:
+        """Under the names that results give them."""
+        closed = None if self.with_closed_days is self.sample else self.with_closed_days
+        sides = {"sample": self.sample, "sample_calibrated": self.calibrated}
+        return sides | {"sample_with_closed_days": closed}
 
 
 def _never_closed(experiment: Experiment) -> Experiment:
@@ -51,7 +57,7 @@ def run_baselines(
             own = run_as_is(runner, workspace, at_r0, runs, "Sample at this R0")
     if not _closes(workspace, fair):
         return Baselines(sample, own, None, None)
-    if experiment.model.term:
+    if experiment.week.holds:
         bare = replace(_never_closed(experiment).lean(), scenarios=experiment.scenarios[:1])
         return Baselines(
             sample, own, sample, run_as_is(runner, workspace, bare, runs, "No holidays")

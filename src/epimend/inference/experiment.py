@@ -8,28 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from ..base.errors import InputError, check_share
-from ..base.limits import check_size
 from ..base.seeds import derive_seed, stream
-from ..base.units import DAY, WEEK, format_duration
-from ..epidemics.disease import disease_of, first_case_candidates, term_of
+from ..base.units import WEEK
 from ..epidemics.endemic import Level, run_endemic
-from ..epidemics.engines import Arena, choose_engine
+from ..epidemics.engines import Arena
 from ..epidemics.measures import Measure
-from ..epidemics.models import SI, Model, changed, check_model, is_endemic, model_parameters
+from ..epidemics.models import Model, changed, is_endemic, model_parameters
 from ..epidemics.outbreaks import Detail, Outbreaks, run_outbreaks
 from ..epidemics.r0 import Exposures, draw_exposures, needs_rates, with_rates
-from ..epidemics.rules import measures_of
-from ..epidemics.site import check_site
 from ..execution.runner import Runner
 from ..network.calendar import Week
 from ..network.contacts import ContactNetwork
-from .horizon import check_horizon
 from .workspace import Workspace
 
 # Fewer SIS runs than this make too small a store of states, which biases the prevalence.
 LEAST_ENSEMBLE = 32
-_DEFAULT_DURATION = 180 * DAY
 _CALIBRATION_DRAWS, _CALIBRATION_NETWORKS = 20_000, 10
 # Reconstructions by default: without new days, with them, and with so many that they differ little.
 _USUAL, _WITH_NEW_DAYS, FEW = 100, 50, 20
@@ -103,64 +96,8 @@ class Experiment:
             for measures in self.scenarios or [None]
         )
 
-    def count_runs(self, runs: int | None, usual: int = 10_000) -> int:
-        """The number of epidemics: as given, or a default that suits the model's cost."""
-        if runs is None:
-            return 512 if self.endemic else 1000 if self.model.reinfects else usual
-        check_size(runs, "runs")
-        if self.endemic and runs < LEAST_ENSEMBLE:
-            raise InputError(
-                f"endemic SIS needs at least {LEAST_ENSEMBLE} runs, not {runs}, "
-                "because a run that dies out continues from one of the others"
-            )
-        return int(runs)
-
     def parameters(self) -> dict[str, Any]:
         return {"model": model_parameters(self.model), "engine": self.engine, "large": self.large}
-
-
-def plan_experiment(
-    network: ContactNetwork,
-    model: Model,
-    engine: str,
-    large: float,
-    detail: Detail,
-    scenarios: Sequence[tuple[Measure, ...]] = (),
-) -> Experiment:
-    """Check the settings against the network before any work, and fill in what they leave open."""
-    if not isinstance(network, ContactNetwork):
-        raise InputError(f"expected a network from read_contacts, not {type(network).__name__}")
-    model, clock = check_model(model), network.schedule
-    if model.calendar and model.calendar.outside and not model.from_outside:
-        raise InputError(
-            "--outside gives the shape of the introductions, so it needs their mean rate too, "
-            "such as --introductions 1/w"
-        )
-    if model.duration is None and isinstance(model, SI):
-        model = changed(model, duration=clock.period or clock.span_seconds)
-    elif model.duration is None and model.reinfects and (scenarios or not is_endemic(model)):
-        model = changed(model, duration=_DEFAULT_DURATION)
-    first_case_candidates(network.population, model)
-    term = term_of(model.calendar, clock, 0.0, 1.0)
-    disease_of(network.population, model, 1.0, term)
-    for measures in scenarios:
-        measures_of(network, measures, 1.0, 0.0, term, model.calendar)
-    check_site(network, model, scenarios)
-    check_horizon(model, clock.period, measures=bool(scenarios))
-    if is_endemic(model) and detail.transmissions:
-        raise InputError("to list SIS transmissions, give a --duration to follow each run for")
-    if model.mu * clock.resolution > 100:
-        raise InputError(
-            f"an infectious period of {format_duration(1 / model.mu)} is far below the data's "
-            f"resolution of {format_duration(clock.resolution)}; check the unit of --mu"
-        )
-    return Experiment(
-        model,
-        choose_engine(engine, network, model, bool(scenarios)),
-        check_share(large, "the share that makes an outbreak large"),
-        tuple(scenarios),
-        replace(detail, timing=detail.timing or model.reinfects or model.duration is not None),
-    )
 
 
 def _exposures(workspace: Workspace, task: tuple[Experiment, int, int, bool]) -> Exposures:
@@ -244,14 +181,8 @@ def differ_little(workspace: Workspace) -> bool:
     return (workspace.recipe.extend or 0) >= 4 * WEEK and not workspace.network.totals
 
 
-def count_reconstructions(
-    experiment: Experiment, runs: int, given: int | None, workspace: Workspace
-) -> int:
+def usual_reconstructions(experiment: Experiment, runs: int, workspace: Workspace) -> int:
     most = runs // LEAST_ENSEMBLE if experiment.endemic else runs
-    if given is None:
-        usual = _WITH_NEW_DAYS if workspace.recipe.extend else _USUAL
-        usual = FEW if differ_little(workspace) else usual
-        return min(most, usual, max(runs // (64 if experiment.endemic else 20), 5))
-    if check_size(given, "reconstructions") > most:
-        raise InputError(f"{runs} runs are too few for {given} reconstructions; raise --runs")
-    return given
+    usual = _WITH_NEW_DAYS if workspace.recipe.extend else _USUAL
+    usual = FEW if differ_little(workspace) else usual
+    return min(most, usual, max(runs // (64 if experiment.endemic else 20), 5))

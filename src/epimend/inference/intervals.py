@@ -15,7 +15,6 @@ from scipy.special import stdtrit
 
 from ..base.arrays import Floats
 from ..base.errors import InputError, ReconstructionError
-from ..base.limits import check_size
 from ..base.seeds import derive_seed, stream
 from ..epidemics.engines import Arena
 from ..epidemics.r0 import OutOfReach
@@ -27,7 +26,6 @@ from .restudy import pace_doubt, restudied
 from .workspace import Workspace
 
 LEVEL = 0.9
-DEFAULT_REPLICATES = 40
 _LEAST_REPLICATES = 10
 _RECONSTRUCTIONS = 2
 # Each of a replicate's reconstructions gets this share of the study's runs.
@@ -48,7 +46,7 @@ class Repeat(NamedTuple):
 
 
 def check_replicates(bootstrap: int) -> int:
-    if 0 < check_size(bootstrap, "bootstrap", 0) < _LEAST_REPLICATES:
+    if 0 < bootstrap < _LEAST_REPLICATES:
         raise InputError(f"--bootstrap needs {_LEAST_REPLICATES} or more, or 0 for no intervals")
     return int(bootstrap)
 

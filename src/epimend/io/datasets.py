@@ -120,8 +120,12 @@ def fetch_dataset(
 ) -> tuple[Path, ...]:
     """The verified files of a data set: its contacts, then its roster if it has one.
 
-    ``folder``, or else ``EPIMEND_DATA``, names a folder that already holds them, and nothing is
-    downloaded. Otherwise they are downloaded once into ``cache``, by default the user's cache.
+    Args:
+        name: One of those that ``epimend datasets list`` shows.
+        folder: A folder that already holds its files, so that nothing is downloaded. By default,
+            ``EPIMEND_DATA``.
+        cache: Where to keep a download. By default, the user's cache folder.
+        base_url: A mirror to download from.
     """
     files = DATASETS[check_choice(name, DATASETS, "data set")].sha256.items()
     local = folder or os.environ.get("EPIMEND_DATA")
@@ -131,7 +135,11 @@ def fetch_dataset(
 
 
 def load_dataset(name: str, *, folder: str | os.PathLike[str] | None = None) -> ContactNetwork:
-    """A public data set as a complete population: everyone in it has contacts on record."""
+    """A public data set as a complete population: everyone in it has contacts on record.
+
+    Args:
+        name, folder: As for ``fetch_dataset``.
+    """
     contacts, *roster = fetch_dataset(name, folder=folder)
     network = without_missing(read_contacts(contacts, roster=roster[0] if roster else None))
     # The reader's notes are about column order, which is known here, and about people now left out.

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..base.arguments import documented
 from ..base.arrays import Floats
 from ..base.calls import remembered
 from ..base.errors import InputError, check_choice
@@ -56,6 +57,7 @@ _ALREADY = "already says what was observed; give wear times and presence with th
 
 
 @remembered
+@documented
 def read_contacts(
     source: Any,
     *,
@@ -92,47 +94,12 @@ def read_contacts(
 ) -> ContactNetwork:
     """Read who met whom and when. What is ambiguous is refused, and every guess is noted.
 
+    A path can go on into an archive or a workbook: ``"study.zip/people.csv"``, ``"all.xlsx/Wear"``.
+    A frame can stand for any of the files.
+
     Args:
         source: A file, a folder, ``"-"`` for standard input, a pandas or polars frame, a networkx
             graph, or a list of those.
-        roster: A path or frame that lists everyone: ``id``, optionally ``group`` and
-            ``participated``.
-        columns: Roles by position, ``"t,i,j"``, or by name, ``"time=When,i=A,j=B"``.
-        time_unit: What 1 means in a column of times, such as ``"5min"`` or ``"ms"``.
-        resolution: The length of contact that one time stamp stands for, such as ``"20s"``.
-        active_hours: When contacts can occur, such as ``"08:00-12:00,13:00-18:00"``.
-        period: After how long the recording repeats: ``"days"``, ``"weeks"``, ``"span"``,
-            ``"none"`` or a duration. By default what a written file records, or else ``"days"``.
-        where: Keep the rows that meet a condition, such as ``"distance_m<=2"``.
-        ignore_ids: Ids that stand for nobody, such as ``"-1,-2"``.
-        date_order: ``"day-first"`` or ``"month-first"``.
-        encoding: The encoding of files that are not Unicode, such as ``"cp1251"``.
-        sheet: The workbook's sheet of contacts, by name or by position from 1.
-        roster_columns: As ``columns``, for the roster: ``"id,group"`` or ``"group=Ward"``.
-        roster_sheet: As ``sheet``, for the roster.
-        duration_unit: What 1 means in a column of durations, if not ``time_unit``.
-        timezone: The local zone: that of days, ``active_hours`` and date-times that name none.
-        decimal: The decimal mark, ``"point"`` or ``"comma"``.
-        ends: ``"inclusive"`` if start and end are a contact's first and last stamps, else
-            ``"exclusive"``.
-        strays: For a few times far from all others: ``"refuse"`` (default), ``"drop"``, ``"keep"``.
-        wear: A path or frame of ``id``, ``start`` and ``end``: when each sensor was working.
-        silent_days: What someone's day with no contact means: ``"absent"`` (default) or
-            ``"unworn"``.
-        shape: What a row is: ``"stamps"``, ``"intervals"``, ``"events"``, ``"totals"``,
-            ``"diary"`` or ``"device"``. ``"auto"`` (default) asks if the file leaves a doubt.
-        covers: How long totals or diaries were gathered over, such as ``"10d"``.
-        clock: For step numbers, a path or frame of each step's date-time, or ``"active"`` if they
-            count only ``active_hours``.
-        unlisted: For ids that the roster lacks: ``"refuse"`` (default) or ``"drop"``.
-        present: As ``wear``, for when each person was on site. At other times they were away.
-        align: ``"groups"`` moves groups that were recorded at different times to start together.
-        combine: For totals logged from both ends: ``"mean"``, ``"max"``, ``"min"`` or ``"sum"``.
-        wear_columns: As ``columns``, for ``wear``: ``"id=Badge,start=Out,end=Back"``.
-        present_columns: The same for ``present``.
-        clock_columns: The same for ``clock``, with the roles ``step`` and ``time``.
-
-    A path can go on into an archive or a workbook: ``"study.zip/people.csv"``, ``"all.xlsx/Wear"``.
     """
     options = Options(
         time_unit=parse_unit(time_unit, "--time-unit"),

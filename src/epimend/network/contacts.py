@@ -226,3 +226,9 @@ def fingerprint(network: ContactNetwork) -> str:
         digest.update(b"present")
         digest.update(np.concatenate([present.person, present.starts, present.ends]).data)
     return digest.hexdigest()
+
+
+def require_network(network: object) -> ContactNetwork:
+    if not isinstance(network, ContactNetwork):
+        raise InputError(f"expected a network from read_contacts, not {type(network).__name__}")
+    return network

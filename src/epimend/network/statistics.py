@@ -68,7 +68,8 @@ def intercontact_durations(
 ) -> Floats:
     """The time from the end of each contact to the start of the same link's next.
 
-    ``within_windows`` leaves out those that reach outside one activity window, such as overnight.
+    Args:
+        within_windows: Leave out those that reach outside one activity window, as overnight.
     """
     gaps = gaps_between_contacts(network, links_among(network, among), within_windows)
     return gaps * float(network.schedule.resolution)
@@ -162,6 +163,9 @@ def _per_pair(network: ContactNetwork, per_link: Floats | None) -> Floats:
 def cosine_similarity(one: ArrayLike, other: ArrayLike) -> float:
     """The cosine of the angle between two matrices. NaN cells count as 0; all zeros give NaN.
 
+    Args:
+        one, other: Matrices of one shape, such as ``link_density_matrix`` gives.
+
     >>> cosine_similarity([[3, 0], [0, 4]], [[1, 0], [0, 0]])
     0.6
     """
@@ -180,6 +184,9 @@ def activity_timeline(network: ContactNetwork, bins: int = 200) -> tuple[Floats,
 
     Edges are seconds from the start of the recording. Bins are whole ticks; the last may be short.
     Totals keep their own bins.
+
+    Args:
+        bins: The most bins to cut the recording into.
     """
     span, lines = network.schedule.span, network.timelines
     if network.totals:

@@ -12,7 +12,7 @@ from ..base.errors import InputError
 from ..base.files import spreadsheet_csv, write_files
 from ..studies.loading import RESULT_FILE
 from ..studies.paper.catalogue import ITEMS
-from ..studies.paper.reproduction import Reproduction
+from ..studies.questions.reproduce import Reproduction
 from ..studies.result import Result
 from ..studies.study_file.writing import study_text
 from .figures.contents import charts_of
@@ -31,6 +31,10 @@ def save_result(
     """Write ``result.json``, CSV tables, PNG figures, ``report.html`` and ``study.toml``.
 
     Returns their paths. Replacing a file takes ``force``. ``load_result`` reads the folder back.
+
+    Args:
+        result: What any study returned.
+        folder: Where to write its files.
     """
     if not isinstance(result, Result):
         raise InputError(f"save_result takes a study's result, not a {type(result).__name__}")

@@ -12,14 +12,14 @@ from ..base.plain import plain
 from ..base.units import DAY
 from ..inference.course import BAND
 from ..inference.outcome import Outcome
-from ..studies.comparison import Comparison
-from ..studies.estimation import Estimate, outcomes_of
-from ..studies.fitting import Fit
-from ..studies.paper.reproduction import Reproduction
+from ..studies.questions.compare import Comparison
+from ..studies.questions.estimate import Estimate, outcomes_of
+from ..studies.questions.fit import Fit
+from ..studies.questions.reproduce import Reproduction
+from ..studies.questions.simulate import Simulation
+from ..studies.questions.threshold import Threshold, curves_of
+from ..studies.questions.validate import Validation
 from ..studies.result import ContactMatrices, DiseaseResult, Result
-from ..studies.simulation import Simulation
-from ..studies.thresholds import Threshold, curves_of
-from ..studies.validation import Validation
 
 _Labelled = list[tuple[Mapping[str, str], Outcome]]
 _PAIRS = {
@@ -79,7 +79,7 @@ def _results(result: Result) -> dict[str, pl.DataFrame]:
             return _phases(result)
         case Reproduction():
             return {name: _rows(rows) for name, rows in result.tables.items()}
-    return {}
+    return {"summary": _rows([_scalars(result)])}
 
 
 def _fit(result: Fit) -> dict[str, pl.DataFrame]:

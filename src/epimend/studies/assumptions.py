@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
-from ..base.units import DAY, WEEK, format_duration
+from ..base.units import WEEK, format_duration
 from ..epidemics.measures import ReducedMixing, Tracing
 from ..epidemics.models import Model
 from ..epidemics.presets import PRESETS
-from ..inference.analysis import Budget
 from ..inference.doubt import Doubt
 from ..inference.experiment import Experiment
 from ..inference.workspace import Workspace
@@ -172,41 +170,20 @@ def missing_text(networks: Sequence[ContactNetwork], activity: Sequence[float] =
     )
 
 
-def _days(workspace: Workspace) -> int | None:
+def days_with_new(workspace: Workspace) -> int | None:
     return workspace.reconstructor.time.days if workspace.recipe.extend else None
 
 
 def time_assumptions(workspace: Workspace) -> dict[str, str]:
     """Replaces the period, if there are new days."""
-    days, clock, totals = _days(workspace), workspace.network.schedule, workspace.network.totals
+    days, clock, totals = (
+        days_with_new(workspace),
+        workspace.network.schedule,
+        workspace.network.totals,
+    )
     drawn = {"Timing": _DRAWN[totals.shape]} if totals else {}
     if days is None:
         return drawn
     then = "which then repeat" if clock.period else "after which transmission stops"
     recording = format_duration(clock.span_seconds)
     return drawn | {"Period": f"the {recording} recording and new days make {days} d, {then}"}
-
-
-def recipe_parameters(workspace: Workspace, extend: object, open_days: object) -> dict[str, Any]:
-    days = _days(workspace)
-    return {
-        "method": workspace.recipe.method,
-        "extend": extend if isinstance(extend, str) else days and f"{days}d",
-        "extend_seconds": days and days * DAY,
-        "open_days": open_days,
-    }
-
-
-def population_assumptions(
-    spaces: Sequence[Workspace], experiment: Experiment, budget: Budget, activity: Sequence[float]
-) -> dict[str, str]:
-    """For a study that simulates on a sample and on its reconstructions."""
-    networks, method = [space.network for space in spaces], spaces[-1].recipe.method
-    lines = {"Missing": missing_text(networks, activity), **disease_assumptions(experiment)}
-    if experiment.model.r0 is not None:
-        lines["Beta"] = (
-            f"calibrated to R0 on {'each' if len(spaces) > 1 else 'the'} whole population, and "
-            "afresh in each replicate behind the intervals"
-        )
-    lines["Method"] = f"{method}, {budget.runs} runs over {budget.reconstructions} reconstructions"
-    return lines | time_assumptions(spaces[-1])

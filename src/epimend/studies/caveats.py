@@ -11,6 +11,7 @@ from ..base.units import WEEK, format_duration
 from ..epidemics.models import Model
 from ..epidemics.presets import implausible_r0, preset_doubts
 from ..epidemics.site import site_doubts
+from ..inference.experiment import Experiment
 from ..inference.outcome import Outcome
 from ..inference.selfcheck import SelfCheck
 from ..inference.workspace import Workspace
@@ -90,25 +91,10 @@ def notes_about_disease(model: Model, r0: float) -> list[str]:
 
 
 def doubts_about_recording(
-    network: ContactNetwork, model: Model, *, extended: bool = False, filled: bool = True
+    network: ContactNetwork, experiment: Experiment, extended: bool, mends: bool
 ) -> list[str]:
-    """A term with dates has weekends of its own, however the recording repeats."""
-    undated_term = model.from_outside and not model.term
-    places = tuple(model.stay)
-    return doubts_about_period(
-        network, extended=extended, term=undated_term, places=places, filled=filled
-    )
-
-
-def doubts_about_period(
-    network: ContactNetwork,
-    *,
-    extended: bool = False,
-    term: bool = False,
-    places: Collection[str] = (),
-    filled: bool = True,
-) -> list[str]:
-    """``places`` are the groups with a stay. A study that reconstructs has ``filled`` those."""
+    """A study that ``mends`` fills the places of groups with a stay."""
+    places, term = tuple(experiment.model.stay), experiment.model.from_outside
     clock, doubts = network.schedule, []
     if clock.period is None:
         return [
@@ -122,14 +108,14 @@ def doubts_about_period(
             f"usually busy, that leaves out about {idle:.0%} of all contact and lowers the risk. "
             "--period span drops them, and --extend fills them in an estimate."
         )
-    if term and not extended and clock.period % WEEK:
+    if term and not (extended or experiment.week.holds) and clock.period % WEEK:
         doubts.append(
             f"The contacts repeat every {format_duration(clock.period)}, so this term has no "
             "regular weekends. If the place closes then, give --term or --extend auto, with "
             "--open-days Mon-Fri."
         )
     doubts += _doubts_about_visitors(network, places)
-    if places and not filled and not network.reconstructed:
+    if places and not mends and not network.reconstructed:
         doubts += Places(network, places, timed=not network.totals).left_empty()
     return doubts
 

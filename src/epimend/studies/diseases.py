@@ -48,8 +48,8 @@ def disease_from(values: Mapping[str, Any], folder: Path = Path()) -> Model:
     values = {name: x for name, x in values.items() if x is not None}
     if not names_fit(values.get("preset"), folder):
         return model_from(values)
-    from .fitting import Fit
     from .loading import load_result
+    from .questions.fit import Fit
 
     path = folder / values.pop("preset")
     found = load_result(path)

@@ -10,20 +10,10 @@ from typing import Any, get_origin
 import numpy as np
 
 from ..base.errors import InputError
-from .comparison import Comparison
-from .estimation import Estimate
-from .fitting import Fit
-from .paper.reproduction import Reproduction
+from .registry import question_of
 from .result import FORMAT_VERSION, Result
-from .simulation import Simulation
-from .thresholds import Threshold
-from .validation import Validation
 
 RESULT_FILE = "result.json"
-_KINDS = {
-    kind.kind: kind
-    for kind in (Simulation, Estimate, Comparison, Fit, Validation, Threshold, Reproduction)
-}
 
 
 def _array(values: list[Any], _: Any) -> np.ndarray:
@@ -32,7 +22,11 @@ def _array(values: list[Any], _: Any) -> np.ndarray:
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """The result saved in a folder, or in its ``result.json``."""
+    """Read a saved result back.
+
+    Args:
+        path: A folder that ``save_result`` or ``--out`` wrote, or its ``result.json``.
+    """
     import cattrs
 
     file = Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)
@@ -42,7 +36,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     try:
         saved = json.loads(file.read_bytes())
         if saved["format_version"] <= FORMAT_VERSION:
-            return converter.structure(saved, _KINDS[saved["kind"]])
+            return converter.structure(saved, question_of(saved["kind"]).result)
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror}") from None
     except (ValueError, KeyError, TypeError, cattrs.BaseValidationError):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -11,13 +11,10 @@ import numpy as np
 from ..base.arrays import Floats, Ints
 from ..base.plain import BULK, plain
 from ..base.version import __version__
-from ..epidemics.calendar import Calendar
-from ..epidemics.models import Model
-from ..inference.strength import Strength
-from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork
 from ..network.mixing import Mixing, mixing_of
 from ..network.statistics import activity_timeline, contact_time_matrix, link_density_matrix
+from .registry import displayed
 
 FORMAT_VERSION = 1
 MOST_GROUPS_DRAWN = 30
@@ -73,16 +70,11 @@ class Result:
         """Plain JSON values. ``full`` adds every run's values and the data behind the figures."""
         return {"format_version": FORMAT_VERSION, "kind": self.kind, **plain(self, bulk=full)}
 
-    # The only place below report/ that calls into it, so that a result can show itself.
     def __repr__(self) -> str:
-        from ..report.text.summary import as_text
-
-        return as_text(self)
+        return displayed(self, "text")
 
     def _repr_html_(self) -> str:
-        from ..report.text.summary import as_html
-
-        return as_html(self)
+        return displayed(self, "html")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -122,47 +114,3 @@ class DiseaseResult(Result):
     r0: float = np.nan
     generation_seconds: float = np.nan
     mixing: ContactMatrices | None = field(default=None, metadata=BULK)
-
-
-def strength_fields(
-    workspace: Workspace, strength: Strength, *, mixing: bool = True
-) -> dict[str, Any]:
-    """The fields that ``DiseaseResult`` adds."""
-    matrices = ContactMatrices.of(workspace.recorded(0, 0), strength.mixing) if mixing else None
-    return {
-        "r0": strength.r0,
-        "generation_seconds": strength.generation_seconds,
-        "mixing": matrices,
-    }
-
-
-def record(
-    network: ContactNetwork,
-    seed: int,
-    parameters: Mapping[str, Any],
-    assumptions: Mapping[str, str],
-    notes: Iterable[str] = (),
-    warnings: Iterable[str] = (),
-    *,
-    overview: bool = True,
-    model: Model | None = None,
-) -> dict[str, Any]:
-    """The fields of ``Result`` for a study of ``network``."""
-    source, clock = network.provenance.adding(notes, warnings), network.schedule
-    calendar = model.calendar if model and model.calendar else Calendar(0)
-    source = source.adding(calendar.notes)
-    timing = {"period_seconds": clock.period, "resolution_seconds": clock.resolution}
-    return {
-        "seed": seed,
-        "parameters": plain({**parameters, **timing}),
-        "inputs": {**source.inputs, **calendar.inputs},
-        "assumptions": {
-            **assumptions,
-            "Period": assumptions.get("Period", clock.period_text()),
-            "Schedule": clock.windows_text(),
-            "Seed": str(seed),
-        },
-        "notes": source.notes,
-        "warnings": source.warnings,
-        "overview": Overview.of(network) if overview else None,
-    }

@@ -11,9 +11,9 @@ from ..epidemics.models import SEIR, SIR, SIS
 from ..surrogates.reconstruction import reconstruct
 from ..surrogates.resampling import resample
 from ..surrogates.synthetic import synthetic_school
-from .comparison import compare
-from .estimation import estimate
-from .simulation import simulate
+from .questions.compare import compare
+from .questions.estimate import estimate
+from .questions.simulate import simulate
 
 
 def compile_kernels() -> None:

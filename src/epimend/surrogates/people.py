@@ -10,11 +10,12 @@ import numpy as np
 
 from ..base.arrays import Ints
 from ..base.lazy import lazy
+from ..base.options import DEFAULT_METHOD
 from ..network.contacts import ContactNetwork
 from ..network.population import SURROGATE
 from .adequacy import doubts_about
 from .paper.methods import PAPER_METHODS
-from .recipe import DEFAULT_METHOD, Stage
+from .recipe import Stage
 
 _Draw = Callable[[np.random.Generator], ContactNetwork]
 

@@ -6,16 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.errors import check_choice
+from ..base.options import DEFAULT_METHOD
 from ..network.contacts import ContactNetwork
-from .paper.methods import PAPER_METHODS
-
-DEFAULT_METHOD = "standin"
-METHODS = (DEFAULT_METHOD, *PAPER_METHODS)
-
-
-def check_method(method: object) -> str:
-    return check_choice(str(method).lower(), METHODS, "method")
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..base.arguments import Arguments, documented
 from ..base.errors import InputError
-from ..base.ranges import ends_of
+from ..base.options import DEFAULT_METHOD, option
 from ..base.seeds import resolve_seed, stream
 from ..base.units import Duration
-from ..network.calendar import week_of
+from ..network.calendar import Week, week_of
 from ..network.contacts import ContactNetwork, noting
 from ..network.missing import NOBODY_MISSING, add_missing
 from ..network.observation import marking_additions, on_site_for_contacts
@@ -21,7 +22,7 @@ from ..network.wear import SYSTEM, Wear
 from .people import MissingPeople
 from .places import check_places
 from .presence import PeopleOnSite, TimelinesOnSite, TimeOnSite
-from .recipe import DEFAULT_METHOD, Recipe, Stage, check_method
+from .recipe import Recipe, Stage
 from .shares import UnrecordedValue, middle_of, unrecorded_ends
 from .time.extension import extension
 from .time.stage import MissingTime
@@ -77,52 +78,45 @@ class Reconstructor:
         return [warning for stage in self.stages for warning in stage.warnings()]
 
 
+def week_for(sample: ContactNetwork, open_days: str | Sequence[str] | None, **uses: bool) -> Week:
+    """``week_of`` for any sample. One with no timelines gets some first."""
+    return week_of(with_times(sample, Recipe(), stream(0, "timelines")), open_days, **uses)
+
+
 def recipe_for(
     sample: ContactNetwork,
-    method: str,
-    extend: Duration | None,
-    open_days: str | Sequence[str] | None,
-    infectious: float = 0.0,
-    missing_activity: float | Sequence[float] | None = None,
-    *,
-    unrecorded: UnrecordedValue | None = None,
-    places: str | Sequence[str] | None = None,
+    asked: Arguments,
+    week: Week,
+    length: float | None,
+    places: str | Sequence[str] | None,
 ) -> Recipe:
-    """The options of every study that reconstructs, checked. ``auto`` needs ``infectious``.
+    """For a sample that lists its missing people, and gets new days up to ``length``.
 
     A range of ``missing_activity`` gives its geometric mean, and one of ``unrecorded`` its middle.
     """
-    length = extension(extend, sample, infectious)
-    shares = middle_of(unrecorded_ends(unrecorded, sample.population))
-    groups = check_places(places, sample.population)
-    if open_days is not None and length is None and not (sample.wear or sample.totals or groups):
+    shares = unrecorded_ends(asked["unrecorded"], sample.population)
+    if len(shares) > 1 and not option("unrecorded", asked.owner).ranged:
+        raise InputError(f"{asked.owner} takes one value for --unrecorded, and not a range")
+    groups, ends = check_places(places, sample.population), asked.ends("missing_activity")
+    if week.stated and not (week.holds or length or sample.wear or sample.totals or groups):
         raise InputError("--open-days says which new days have contacts, so it needs --extend")
-    method, ends = check_method(method), ends_of(missing_activity, "--missing-activity")
-    if ends and method != DEFAULT_METHOD:
+    if ends and asked["method"] != DEFAULT_METHOD:
         raise InputError(f"--missing-activity needs the method {DEFAULT_METHOD}")
     if ends and not 0.05 <= ends[0] <= ends[-1] <= 20:
         raise InputError("--missing-activity is a ratio from 0.05 to 20, such as 1.5")
-    activity = round(math.sqrt(ends[0] * ends[-1]), 6) if ends else None
-    weekdays = None
-    if open_days is not None:
-        timed = with_times(sample, Recipe(), stream(0, "timelines"))
-        weekdays = week_of(timed, open_days).open_days
-    return Recipe(method, length, weekdays, activity=activity, unrecorded=shares, places=groups)
-
-
-def check_missing(sample: ContactNetwork, recipe: Recipe) -> None:
-    if recipe.activity is not None and not sample.population.missing.any():
+    if ends and not sample.population.missing.any():
         raise InputError("--missing-activity describes the missing people, but nobody is missing")
+    return Recipe(
+        asked["method"],
+        length,
+        week.open_days if week.stated else None,
+        activity=round(math.sqrt(ends[0] * ends[-1]), 6) if ends else None,
+        unrecorded=middle_of(shares),
+        places=groups,
+    )
 
 
-def one_activity(value: float | None) -> float | None:
-    if len(ends_of(value, "--missing-activity")) > 1:
-        raise InputError(
-            "only estimate and compare take a range for --missing-activity; give one value"
-        )
-    return value
-
-
+@documented
 def reconstruct(
     sample: ContactNetwork,
     *,
@@ -141,34 +135,14 @@ def reconstruct(
 
     They fill the sample's unworn time, any new days, and the missing people. Those are the
     roster's, or are given by one of ``missing``, ``population`` and ``participation``. Totals and
-    diaries get timelines as well.
-
-    Args:
-        method: For missing people: "standin", or one of the paper's: "0", "w", "ws", "wt", "wst"
-            and "wst-transitivity".
-        missing: The number of missing people in each group.
-        population: Everyone's number.
-        participation: The share who wore a sensor.
-        extend: Continue the recording with new days up to this length, such as "60d" or "auto".
-        open_days: The weekdays that have contacts, such as "Mon-Fri". By default, all but those
-            that the recording covers and finds empty.
-        missing_activity: The missing people's mean contact time over the participants'. By
-            default they are like the participants of their own group.
-        unrecorded: The share of all true contact time that took place where sensors could not
-            record: 0.25, or {"within": 0.2, "between": 0.6} for contact within and between
-            groups. A range such as "0.1:0.3" gives its middle.
-        places: Groups whose members each stand for a place that is always in use, such as a bed.
-            They get contacts before they came and after they left. Give this for a network to
-            simulate with ``stay``; the studies that reconstruct take it from the model.
+    diaries get timelines as well. A range for ``unrecorded`` gives its middle.
     """
-    seed, activity = resolve_seed(seed), one_activity(missing_activity)
-    recipe = recipe_for(
-        sample, method, extend, open_days, 0.0, activity, unrecorded=unrecorded, places=places
-    )
+    asked, seed = Arguments("reconstruct", locals()), resolve_seed(seed)
     sample = add_missing(
         sample, missing=missing, population=population, participation=participation
     )
-    check_missing(sample, recipe)
+    week = Week() if open_days is None else week_for(sample, open_days)
+    recipe = recipe_for(sample, asked, week, extension(extend, sample, 0.0), places)
     builder = Reconstructor(sample, recipe)
     whole = builder(stream(seed, "reconstruct", 0))
     note = (

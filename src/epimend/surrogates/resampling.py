@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..base.arguments import documented
 from ..base.arrays import Floats, Ints, Mask, apportion, offsets_of
 from ..base.errors import InputError, check_choice, check_count, check_share
 from ..base.seeds import resolve_seed, stream
@@ -65,6 +66,7 @@ class Gaps:
         return between(sample, *kept), switched_off_outside(sample, *kept)
 
 
+@documented
 def resample(
     network: ContactNetwork,
     *,
@@ -77,15 +79,8 @@ def resample(
 ) -> ContactNetwork:
     """The network as a study with gaps would have recorded it.
 
-    Args:
-        drop: The share of present people to hide, or a share for each group (0 for a group not
-            named). They become missing people.
-        by: Who: "random", "group" (the same share of every group), "active", "quiet" or "friends".
-        unworn: The chance that a sensor is off on each day. The result has those wear times.
-        keep_days: Keep only a random run of so many days with contacts, which then repeats.
-            Otherwise the schedule and period are kept.
-        unrecorded: The share of contact time to lose, or {"within": 0.2, "between": 0.6}. It goes
-            in random meetings, each being all of one pair's contacts on one day.
+    Hidden people become missing people, and a group that ``drop`` does not name loses nobody.
+    Unrecorded time goes in random meetings, each being all of one pair's contacts on one day.
     """
     seed, lost = resolve_seed(seed), exact_shares(unrecorded, network.population)
     gaps = Gaps(0.0 if drop is None else drop, by, unworn, keep_days, lost)

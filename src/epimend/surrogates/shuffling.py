@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..base.arguments import documented
 from ..base.arrays import offsets_of
 from ..base.errors import InputError, ReconstructionError, check_choice
 from ..base.seeds import resolve_seed, stream
@@ -21,6 +22,7 @@ SHUFFLES = {
 }
 
 
+@documented
 def shuffle(network: ContactNetwork, *, kind: str, seed: int | None = None) -> ContactNetwork:
     """A shuffled copy, with the same people, schedule and period.
 

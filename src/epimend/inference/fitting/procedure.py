@@ -11,6 +11,7 @@ import numpy as np
 
 from ...base.arrays import Floats, joined
 from ...base.errors import InputError
+from ...base.options import LEAST_FIT_RUNS
 from ...base.seeds import stream
 from ...epidemics.r0 import Exposures, OutOfReach
 from ...execution.runner import Runner
@@ -22,7 +23,7 @@ from .features import Yardstick
 from .posterior import LogUniform, expit, logit, posterior_draws
 from .terms import Guess, Job, Terms, simulate_terms
 
-DEFAULT_RUNS, DEFAULT_RECONSTRUCTIONS, LEAST_RUNS = 48_000, 12, 2000
+DEFAULT_RUNS, DEFAULT_RECONSTRUCTIONS = 48_000, 12
 # From a fifth of a case per case, which hardly differs from none, to more than any flu or COVID-19.
 WIDE_R0 = LogUniform(0.2, 8.0)
 # β grows without bound as R0 nears the number of people met, so the prior stops short of that.
@@ -151,7 +152,7 @@ class Fitter:
     def posterior(self, terms: Terms, real: Floats) -> Draws:
         """Given the ``real`` features of the cases."""
         fitted, (least, most) = self.prior.fitted, self.prior.detected
-        if np.count_nonzero(terms.features[:, 0]) < LEAST_RUNS / 10:
+        if np.count_nonzero(terms.features[:, 0]) < LEAST_FIT_RUNS / 10:
             raise InputError(
                 "hardly any simulated term has a case that is seen, so there is nothing to compare "
                 "with; check --detected, the share without symptoms and the term's length"

@@ -27,6 +27,9 @@ def to_frame(network: ContactNetwork, kind: str = "polars") -> Any:
 
     A reconstructed network also has ``surrogate``, true for a contact that was not observed. A
     surrogate contact that touches an observed one has a row of its own.
+
+    Args:
+        kind: "polars" or "pandas".
     """
     check_choice(kind, ("polars", "pandas"), "kind of frame")
     require_times(network, "a frame of contacts")
@@ -49,7 +52,11 @@ def to_frame(network: ContactNetwork, kind: str = "polars") -> Any:
 
 
 def roster_frame(network: ContactNetwork, kind: str = "polars") -> Any:
-    """One row for each person: ``id``, ``group``, ``participated`` and ``surrogate``."""
+    """One row for each person: ``id``, ``group``, ``participated`` and ``surrogate``.
+
+    Args:
+        kind: "polars" or "pandas".
+    """
     check_choice(kind, ("polars", "pandas"), "kind of frame")
     people = network.population
     columns = {

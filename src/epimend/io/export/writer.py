@@ -50,6 +50,9 @@ def write_contacts(
     ``format`` is ``tij``, ``csv`` (start and end), ``parquet`` or ``taco``; by default the
     extension decides. A last extension of gz, bz2, xz or zip compresses. Replacing a file takes
     ``force``, and the files that the network was read from are never replaced.
+
+    Args:
+        roster: A second file, for the list of people.
     """
     if not isinstance(network, ContactNetwork):
         raise InputError(f"write_contacts needs a network first, not {type(network).__name__}")

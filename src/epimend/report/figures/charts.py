@@ -18,7 +18,7 @@ from ...inference.phases import PhaseCurve
 from ...inference.sensitivity import Variation
 from ...inference.steps import Step
 from ...inference.trials import UNCORRECTED, Cell
-from ...studies.comparison import Effect
+from ...studies.questions.compare import Effect
 from ...studies.result import Overview
 from ..text.doubts import level_of
 from .style import (

@@ -14,13 +14,13 @@ from ...inference.outcome import Outcome
 from ...inference.sensitivity import Variation
 from ...inference.steps import Step
 from ...inference.trials import UNCORRECTED
-from ...studies.comparison import BASELINE, Comparison
-from ...studies.estimation import Estimate
-from ...studies.fitting import Fit
+from ...studies.questions.compare import BASELINE, Comparison
+from ...studies.questions.estimate import Estimate
+from ...studies.questions.fit import Fit
+from ...studies.questions.simulate import Simulation
+from ...studies.questions.threshold import Threshold, curves_of
+from ...studies.questions.validate import Validation
 from ...studies.result import MOST_GROUPS_DRAWN, ContactMatrices, DiseaseResult, Overview, Result
-from ...studies.simulation import Simulation
-from ...studies.thresholds import Threshold, curves_of
-from ...studies.validation import Validation
 from ..text.blocks import Place
 from ..text.checks import gap_text
 from ..text.doubts import QUANTITIES, along, level_of

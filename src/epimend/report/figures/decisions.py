@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...base.arrays import Floats, Ints
 from ...inference.outcome import Weekly
-from ...studies.comparison import Effect
+from ...studies.questions.compare import Effect
 from .style import BLUE, MARKERS, colours_of, legend, panel
 
 _IMPORTED = "#999999"

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...base.units import WEEK
 from ...inference.fitting.checks import CaseCurve, GroupCases
-from ...studies.fitting import Fit
+from ...studies.questions.fit import Fit
 from .decisions import day_label
 from .style import BLACK, BLUE, as_log, legend, panel, shortened
 

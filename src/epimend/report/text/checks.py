@@ -10,7 +10,7 @@ from ...inference.outcome import Outcome
 from ...inference.selfcheck import SelfCheck
 from ...inference.trials import UNCORRECTED, Cell
 from ...studies.caveats import WORRYING_ERROR, passed
-from ...studies.validation import Validation
+from ...studies.questions.validate import Validation
 from ...surrogates.shares import shares_text
 from .blocks import NOTHING, Place, Summary, Table, percent
 from .outcomes import headline_labels

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.units import WEEK
 from ...inference.sensitivity import Variation
-from ...studies.comparison import Comparison
+from ...studies.questions.compare import Comparison
 from .blocks import Place, Table, percent
 from .outcomes import headline_labels
 

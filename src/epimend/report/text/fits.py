@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...base.units import WEEK, format_duration
 from ...inference.fitting.checks import mostly_prior
-from ...studies.fitting import Fit
+from ...studies.questions.fit import Fit
 from .blocks import Place, Summary, Table, likely, percent, percent_range
 from .disease import disease_name, r0_text
 

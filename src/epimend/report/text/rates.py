@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...base.units import format_duration
-from ...studies.thresholds import Threshold, curves_of
+from ...studies.questions.threshold import Threshold, curves_of
 from .blocks import NOTHING, Place, Summary, Table
 
 

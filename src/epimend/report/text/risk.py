@@ -12,8 +12,8 @@ import numpy as np
 from ...inference.outcome import Outcome
 from ...inference.steps import CLOSED_DAYS, Step
 from ...studies.caveats import dies_out
-from ...studies.estimation import AT_R0, WITH_CLOSED_DAYS, Estimate, outcomes_of
-from ...studies.simulation import Simulation
+from ...studies.questions.estimate import AT_R0, WITH_CLOSED_DAYS, Estimate, outcomes_of
+from ...studies.questions.simulate import Simulation
 from .blocks import Place, Summary, Table, percent, sentences
 from .checks import self_check_table
 from .disease import disease_sentence, term_hint

@@ -7,7 +7,7 @@ import math
 from ...base.units import format_duration
 from ...inference.intervals import Interval
 from ...inference.steps import CLOSED_DAYS
-from ...studies.comparison import BASELINE, Comparison, Difference, Effect
+from ...studies.questions.compare import BASELINE, Comparison, Difference, Effect
 from .blocks import BRACKETS, NOTHING, Place, Summary, Table, amount, number, percent, sentences
 from .checks import self_check_table
 from .disease import disease_sentence, term_hint

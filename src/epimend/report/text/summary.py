@@ -2,42 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from html import escape
-from typing import Any
+from pkgutil import resolve_name
 
 from ...studies.paper.catalogue import ITEMS
-from ...studies.paper.reproduction import Reproduction
+from ...studies.questions.reproduce import Reproduction
+from ...studies.registry import question_of
 from ...studies.result import Result
 from .blocks import Summary, Table
-from .checks import validation_summary
-from .fits import fit_summary
-from .rates import threshold_summary
-from .risk import estimate_summary, simulation_summary
-from .scenarios import comparison_summary
 from .sources import preset_tables
 
 
-def _reproduction_summary(result: Reproduction) -> Summary:
+def reproduction_summary(result: Reproduction) -> Summary:
     rows = [[name, ITEMS[name].title] for name in result.tables]
     answer = f"Made {len(rows)} of the paper's tables and figures."
     return Summary("The paper, reproduced", answer, [Table("", ["Name", "Shows"], rows)])
 
 
-_SUMMARIES: dict[str, Callable[[Any], Summary]] = {
-    "simulation": simulation_summary,
-    "estimate": estimate_summary,
-    "comparison": comparison_summary,
-    "fit": fit_summary,
-    "validation": validation_summary,
-    "threshold": threshold_summary,
-    "reproduction": _reproduction_summary,
-}
+def plain_summary(result: Result) -> Summary:
+    """For a question that has no words of its own: each of its single numbers."""
+    figures = result.to_dict().items()
+    rows = [[name, f"{x:.4g}"] for name, x in figures if isinstance(x, float)]
+    about = question_of(result.kind).about
+    return Summary(result.kind.capitalize(), about, [Table("", ["Figure", "Value"], rows)])
 
 
 def summary_of(result: Result) -> Summary:
-    summary = _SUMMARIES[result.kind](result)
+    summary = resolve_name(question_of(result.kind).words)(result)
     return replace(summary, tables=[*summary.tables, *preset_tables(result)])
 
 

@@ -15,7 +15,6 @@ from ...execution.runner import Runner
 from ...inference.experiment import (
     LEAST_ENSEMBLE,
     Experiment,
-    plan_experiment,
     run_as_is,
     split,
 )
@@ -29,6 +28,7 @@ from ...network.missing import add_missing
 from ...surrogates.recipe import Recipe
 from ...surrogates.resampling import Gaps, resample
 from ...surrogates.shuffling import shuffle
+from ..plan import experiment_on
 from .structure import Arrays, Survey, survey
 
 _Value = TypeVar("_Value")
@@ -88,7 +88,7 @@ class Lab:
     def _experiment(self, data: str, setting: Setting) -> Experiment:
         subject = self.subjects[data]
         model = SIR(subject.beta * setting.beta, subject.mu * setting.beta / setting.ratio)
-        return plan_experiment(subject.network, model, "auto", 0.2, Detail())
+        return experiment_on(subject.network, model, Detail())
 
     def full(self, data: str, setting: Setting) -> Outcome:
         """Outbreaks on all the data. Every error depends on these, so they get more runs."""

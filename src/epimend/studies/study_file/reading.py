@@ -3,45 +3,31 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from inspect import Parameter
 from pathlib import Path
 from typing import Any, Unpack
 
+from ...base.arguments import checked
 from ...base.calls import FILE_KEYS, names_file
 from ...base.errors import InputError, check_choice
 from ...base.files import home_expanded
+from ...base.option_kinds import KEY, defaults_by
+from ...base.options import option
 from ...epidemics.models import Model
 from ...execution.runner import Runner, Running
 from ...io.reader import read_contacts
 from ...network.contacts import ContactNetwork
-from ..comparison import compare
-from ..demonstration import demo
 from ..diseases import disease_from
-from ..estimation import estimate
-from ..fitting import Fit, fit
-from ..paper.reproduction import reproduce
-from ..result import Result
+from ..questions.fit import Fit, fit
+from ..registry import QUESTIONS
+from ..result import DiseaseResult, Result
 from ..scenarios import scenarios_from
-from ..simulation import simulate
-from ..thresholds import threshold
-from ..validation import validate
 from .recording import NETWORKS, study_keywords
 from .schema import as_toml
 from .values import Keywords, SettingError, arguments_from, keywords_of, placed, read_toml
 
-_STUDIES: list[Callable[..., Result]] = [
-    estimate,
-    compare,
-    fit,
-    simulate,
-    validate,
-    threshold,
-    reproduce,
-    demo,
-]
-QUESTIONS = {study.__name__: study for study in _STUDIES}
 # With these keys under [disease], it is first fitted to the cases.
 _FITTING = ("cases", "detected", "measures", "cases_columns")
 _TOP_KEYS = ("question", "data", "disease", "study", "scenarios")
@@ -77,7 +63,7 @@ class StudyFile:
 
     def __call__(self, *network: ContactNetwork, **running: Any) -> Result:
         chosen = {name: x for name, x in running.items() if x is not None}
-        study, settings = QUESTIONS[self.question], self.settings | chosen
+        study, settings = QUESTIONS[self.question].function, self.settings | chosen
         if not self.fitting:
             return study(*network, **settings)
         settings["seed"] = Runner(_running(settings)).seed
@@ -105,7 +91,9 @@ def _after(fitted: Fit, result: Result) -> Result:
     )
 
 
-def _sections(study: Callable[..., Result]) -> dict[str, Keywords]:
+def tables_of(question: str) -> dict[str, Keywords]:
+    """The keys that each table of a study file may hold."""
+    study = QUESTIONS[question].function
     takes = keywords_of(study)
     sections: dict[str, Keywords] = {}
     if set(NETWORKS) & set(takes):
@@ -113,7 +101,7 @@ def _sections(study: Callable[..., Result]) -> dict[str, Keywords]:
         sections["data"] = {**contacts, **keywords_of(read_contacts, "source")}
     if "model" in takes:
         sections["disease"] = {**_keys(None, preset=str, model=str), **keywords_of(Model)}
-    if study in (estimate, compare, simulate, fit):
+    if issubclass(QUESTIONS[question].result, DiseaseResult):
         of_fit = keywords_of(fit)
         sections["disease"] = {
             **sections["disease"],
@@ -154,11 +142,11 @@ def _beside(folder: Path, value: Any, table: str, key: str) -> Any:
 def _checked(document: dict[str, Any], inputs: dict[str, str], folder: Path) -> StudyFile:
     for key in document:
         if key not in _TOP_KEYS:
-            _check_places({key: None}, _sections(compare))
+            _check_places({key: None}, tables_of("compare"))
             check_choice(key, _TOP_KEYS, "table")
     usual = "compare" if "scenarios" in document else "estimate"
     question = check_choice(document.pop("question", usual), QUESTIONS, "question")
-    takes, sections = keywords_of(QUESTIONS[question]), _sections(QUESTIONS[question])
+    takes, sections = keywords_of(QUESTIONS[question].function), tables_of(question)
     _check_places(document, sections)
     if unused := [name for name in document if name not in sections and name not in takes]:
         raise InputError(f'[{unused[0]}] does not apply with question = "{question}"')
@@ -169,8 +157,12 @@ def _checked(document: dict[str, Any], inputs: dict[str, str], folder: Path) -> 
         table |= {key: _beside(folder, table[key], name, key) for key in files}
     if "disease" in tables and (order := tables.get("data", {}).get("date_order")):
         tables["disease"].setdefault("date_order", order)
-    settings: dict[str, Any] = {"extend": "auto"} if "extend" in takes else {}
-    settings |= tables.get("study", {})
+    settings = defaults_by(KEY, {x: option(x, question) for x in sections["study"]})
+    for name, value in tables.get("study", {}).items():
+        try:
+            settings[name] = checked(name, value, question)
+        except InputError as error:
+            raise SettingError(error.message, "[study]", name) from None
     disease = tables.get("disease", {})
     fitting = {name: disease.pop(name) for name in _FITTING if name in disease}
     if question == "fit":

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import Any, TypeVar, cast
+from typing import Any
 
-from ...base.calls import call_of, given
+from ...base.arguments import Arguments
+from ...base.calls import call_of, with_file_names
 from ...epidemics.calendar import outside_rows
 from ...epidemics.models import Model
 from ...epidemics.presets import PRESETS
+from ..registry import QUESTIONS
+from ..result import Result
 from ..scenarios import scenario_tables
 from .values import Keywords, keywords_of, table_from, without_defaults
 
-_Study = TypeVar("_Study", bound=Callable[..., Any])
 NETWORKS = ("sample", "network")
 
 
@@ -62,28 +62,21 @@ def disease_table(model: Model) -> dict[str, Any]:
     return names | table_from(chosen, keywords)
 
 
-def repeatable(study: _Study) -> _Study:
-    """Give the study's result its ``study``."""
-
-    @functools.wraps(study)
-    def run(*args: Any, **options: Any) -> Any:
-        result, keywords = study(*args, **options), study_keywords(study)
-        if (arguments := given(study, args, options)) is None:  # Its cases came from a frame.
-            return result
-        if arguments.get("measures"):
-            arguments["measures"] = scenario_tables({"": result.parameters["measures"]}).get("")
-        document: dict[str, Any] = {"question": study.__name__}
-        for network in filter(None, map(arguments.get, NETWORKS)):
-            document["data"] = data_table(call_of(network))
-        if model := arguments.get("model"):
-            document["disease"] = disease_table(model)
-        settings = {"extend": arguments.get("extend") or "none"}
-        settings |= {
-            k: x for k, x in without_defaults(arguments, keywords).items() if x is not None
-        }
-        document["study"] = table_from(settings, keywords) | {"seed": result.seed}
-        if "scenarios" in arguments:
-            document["scenarios"] = scenario_tables(result.parameters["scenarios"])
-        return replace(result, study=document)
-
-    return cast(_Study, run)
+def study_tables(asked: Arguments, result: Result) -> dict[str, Any] | None:
+    """None if the study's cases came from a frame."""
+    if (arguments := with_file_names(asked)) is None:
+        return None
+    if arguments.get("measures"):
+        arguments["measures"] = scenario_tables({"": result.parameters["measures"]}).get("")
+    document: dict[str, Any] = {"question": asked.owner}
+    for network in filter(None, map(arguments.get, NETWORKS)):
+        document["data"] = data_table(call_of(network))
+    if model := arguments.get("model"):
+        document["disease"] = disease_table(model)
+    keywords = study_keywords(QUESTIONS[asked.owner].function)
+    settings = {k: x for k, x in without_defaults(arguments, keywords).items() if x is not None}
+    settings["extend"] = arguments.get("extend") or "none"  # A study file's default is another.
+    document["study"] = table_from(settings, keywords) | {"seed": result.seed}
+    if "scenarios" in arguments:
+        document["scenarios"] = scenario_tables(result.parameters["scenarios"])
+    return document

@@ -17,7 +17,7 @@ from ...network.contacts import ContactNetwork
 from ...network.missing import add_missing
 from ...network.rhythm import Rhythm
 from ..diseases import disease_from, names_fit
-from ..estimation import estimate
+from ..questions.estimate import estimate
 from ..scenarios import Scenarios, scenario_tables
 from .recording import data_table, disease_table, study_keywords
 from .values import table_from, without_defaults
@@ -141,7 +141,7 @@ def first_study(
     if not (data := data_table(call_of(network))):
         raise InputError("a study file names its data, so give files and not standard input")
     who = {name: settings.get(name) for name in ("missing", "population", "participation")}
-    if not any(isinstance(x, tuple) for x in who.values()):
+    if not any(isinstance(x, list) for x in who.values()):
         network = add_missing(network, **who)
     comments = {"": comment(_HEAD.format(path.name)), "contacts": _found(network)}
     document = {

@@ -137,7 +137,6 @@ def table_from(arguments: Mapping[str, Any], keywords: Keywords) -> dict[str, An
 
 
 def without_defaults(arguments: Mapping[str, Any], keywords: Keywords) -> dict[str, Any]:
-    listed = {
-        name: _each(x, lambda item: item) for name, x in arguments.items() if name in keywords
-    }
-    return {name: x for name, x in listed.items() if x not in (keywords[name].default, [], {})}
+    listed = functools.partial(_each, change=lambda item: item)
+    found = {name: listed(x) for name, x in arguments.items() if name in keywords}
+    return {k: x for k, x in found.items() if x not in (listed(keywords[k].default), [], {})}

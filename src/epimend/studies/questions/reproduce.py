@@ -8,15 +8,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
+from ...base.arguments import Arguments, documented
 from ...base.errors import InputError, check_choice
 from ...base.plain import BULK, plain
 from ...epidemics.models import SIR, Model, is_plain
 from ...execution.runner import Runner, Running
 from ...network.contacts import ContactNetwork, without_missing
+from ..finish import repeatable
+from ..paper.catalogue import DISEASES, ITEMS
+from ..paper.lab import FULL, QUICK, Lab, Subject
 from ..result import Result
-from ..study_file.recording import repeatable
-from .catalogue import DISEASES, ITEMS
-from .lab import FULL, QUICK, Lab, Subject
 
 OWN = "your data"
 
@@ -51,7 +52,7 @@ def _own_subject(network: ContactNetwork, model: Model | None) -> Subject:
     return Subject(replace(without_missing(network), wear=None), model.beta, model.mu)
 
 
-@repeatable
+@documented
 def reproduce(
     network: ContactNetwork | None = None,
     model: Model | None = None,
@@ -65,10 +66,8 @@ def reproduce(
 
     Args:
         network, model: Your own data and an SIR model, to use in place of the paper's.
-        data: A folder that holds the paper's data; otherwise it is downloaded.
-        only: Names such as "table2", "fig5" or "s14".
-        quick: Use far fewer runs, for a first look.
     """
+    asked = Arguments("reproduce", locals())
     names, notes = chosen_items(only), []
     if network is None:
         if model is not None:
@@ -101,7 +100,7 @@ def reproduce(
 
     sources = [subject.network.provenance for subject in subjects.values()]
     rates = {name: {"beta": x.beta, "mu": x.mu} for name, x in subjects.items()}
-    return Reproduction(
+    result = Reproduction(
         tables=tables,
         seed=runner.seed,
         parameters=plain({"only": list(wanted), "quick": quick, "rates": rates, **vars(effort)}),
@@ -113,3 +112,4 @@ def reproduce(
         notes=(*notes, *(note for source in sources for note in source.notes)),
         warnings=tuple(warning for source in sources for warning in source.warnings),
     )
+    return repeatable(result, asked)

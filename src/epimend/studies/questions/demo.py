@@ -10,21 +10,22 @@ from typing import Any, Unpack
 
 import polars as pl
 
-from ..base.seeds import stream
-from ..base.units import DAY
-from ..epidemics.models import SIR
-from ..epidemics.presets import preset
-from ..execution.runner import Runner, Running
-from ..inference.outcome import Outcome, outcome_fields
-from ..io.export.frames import roster_frame, seconds_at, to_frame
-from ..network.contacts import ContactNetwork
-from ..surrogates.recipe import DEFAULT_METHOD
-from ..surrogates.resampling import Gaps, resample
-from ..surrogates.synthetic import synthetic_school
-from .caveats import REPEATING
-from .estimation import Estimate, estimate
-from .simulation import simulate
-from .study_file.recording import repeatable
+from ...base.arguments import Arguments, documented
+from ...base.options import DEFAULT_METHOD
+from ...base.seeds import stream
+from ...base.units import DAY
+from ...epidemics.models import SIR
+from ...epidemics.presets import preset
+from ...execution.runner import Runner, Running
+from ...inference.outcome import Outcome, outcome_fields
+from ...io.export.frames import roster_frame, seconds_at, to_frame
+from ...network.contacts import ContactNetwork
+from ...surrogates.resampling import Gaps, resample
+from ...surrogates.synthetic import synthetic_school
+from ..caveats import REPEATING
+from ..finish import repeatable
+from .estimate import Estimate, estimate
+from .simulate import simulate
 
 HIDDEN = 0.4
 MODEL = SIR(beta="0.0004/s", infectious_period="3d")
@@ -70,7 +71,7 @@ def demo_school(seed: int, all_gaps: bool = False) -> tuple[ContactNetwork, Cont
     return school, resample(school, **vars(ALL_GAPS if all_gaps else Gaps(HIDDEN)), seed=seed)
 
 
-@repeatable
+@documented
 def demo(
     *,
     method: str = DEFAULT_METHOD,
@@ -82,6 +83,7 @@ def demo(
 
     With ``all_gaps``, 30% are hidden, 20% of days are unworn, and 3 of its 5 days are kept.
     """
+    asked = Arguments("demo", locals())
     running["seed"] = seed = Runner(running).seed
     school, sample = demo_school(seed, all_gaps)
     extend = school.schedule.period if all_gaps else None
@@ -93,7 +95,8 @@ def demo(
     note = "Each seed gives another school. About one 90% interval in ten misses the truth."
     # This school's truth is its own five days over and over, so repeating them hides nothing.
     doubts = tuple(x for x in result.warnings if not x.startswith(REPEATING))
-    return replace(result, truth=truth, notes=(*result.notes, note), warnings=doubts)
+    result = replace(result, truth=truth, notes=(*result.notes, note), warnings=doubts)
+    return repeatable(result, asked)
 
 
 def _season(school: ContactNetwork, seed: int) -> list[str]:

@@ -10,22 +10,22 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..base.errors import InputError, check_share
-from ..base.limits import check_size
-from ..base.plain import BULK
-from ..base.ranges import ends_of
-from ..base.units import DAY, WEEK, Duration
-from ..epidemics.calendar import Calendar
-from ..epidemics.measures import Measure, by_kind
-from ..epidemics.models import Model, changed, check_model
-from ..epidemics.outbreaks import Detail
-from ..epidemics.presets import implausible_r0, model_from
-from ..epidemics.site import site_doubts
-from ..execution.runner import Runner, Running
-from ..inference.experiment import calibrated, plan_experiment, ready_engine
-from ..inference.fitting import procedure
-from ..inference.fitting.checks import (
+from ...base.arguments import Arguments, documented
+from ...base.arrays import Floats
+from ...base.errors import InputError
+from ...base.options import DEFAULT_METHOD
+from ...base.plain import BULK
+from ...base.ranges import above_zero
+from ...base.units import DAY, WEEK, Duration
+from ...epidemics.calendar import Calendar
+from ...epidemics.measures import Measure
+from ...epidemics.models import Model, changed, check_model, model_parameters
+from ...epidemics.outbreaks import Detail
+from ...epidemics.presets import model_from
+from ...execution.runner import Runner, Running
+from ...inference.experiment import calibrated, ready_engine
+from ...inference.fitting import procedure
+from ...inference.fitting.checks import (
     CaseCurve,
     Check,
     GroupCases,
@@ -36,30 +36,28 @@ from ..inference.fitting.checks import (
     interval_of,
     prior_doubts,
 )
-from ..inference.fitting.features import Yardstick, amounts_of, features_of
-from ..inference.fitting.observed import observed_cases
-from ..inference.fitting.procedure import Draws, Fitter, Prior
-from ..inference.intervals import Interval
-from ..inference.strength import strength_of
-from ..io.options import Columns
-from ..io.side.cases import read_cases
-from ..network.contacts import ContactNetwork
-from ..network.missing import NOBODY_MISSING, add_missing
-from ..network.provenance import warn_caller
-from ..surrogates.recipe import DEFAULT_METHOD
-from ..surrogates.shares import UnrecordedValue
-from .assumptions import (
-    disease_assumptions,
-    doubt_assumptions,
-    missing_text,
-    recipe_parameters,
-    time_assumptions,
+from ...inference.fitting.features import Yardstick, amounts_of, features_of
+from ...inference.fitting.observed import observed_cases
+from ...inference.fitting.procedure import (
+    DEFAULT_RECONSTRUCTIONS,
+    DEFAULT_RUNS,
+    Draws,
+    Fitter,
+    Prior,
 )
-from .caveats import doubts_about_recording, repeating_hides_risk
-from .planning import Plan, plan_study
-from .result import DiseaseResult, record, strength_fields
-from .scenarios import measures_from
-from .study_file.recording import disease_table, repeatable
+from ...inference.intervals import Interval
+from ...inference.strength import strength_of
+from ...io.options import Columns
+from ...io.side.cases import read_cases
+from ...network.contacts import ContactNetwork
+from ...network.missing import NOBODY_MISSING
+from ...surrogates.shares import UnrecordedValue
+from ..caveats import repeating_hides_risk
+from ..finish import Findings, finish
+from ..plan import Effort, Plan, plan_study
+from ..result import DiseaseResult
+from ..scenarios import measures_from
+from ..study_file.recording import disease_table
 
 # A fitted model keeps so many draws, which is more than any later study simulates.
 _MODEL_DRAWS = 120
@@ -67,6 +65,8 @@ _NO_OUTSIDE = (
     "Without --outside, introductions are taken to come steadily, so a seasonal peak in the town "
     "is read as spread inside, which can put R0 too high. Give the town's weekly cases if you can."
 )
+_REPEATS = "The recording only repeats here. Use the same --extend in later studies."
+_NOTICED = "An outbreak is fitted because it was noticed, so its R0 tends to be high."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -102,11 +102,6 @@ class Fit(DiseaseResult):
     def model(self) -> Model:
         """The fitted disease, whose doubt any later study carries into its intervals."""
         return model_from(self.disease)
-
-
-def _detected(value: float | Sequence[float]) -> tuple[float, float]:
-    ends = [check_share(x, "--detected") for x in ends_of(value, "--detected") or [1.0]]
-    return ends[0], ends[-1]
 
 
 def _to_be_fitted(model: Model) -> tuple[Model, bool, list[str]]:
@@ -155,34 +150,27 @@ def _fitted(model: Model, draws: Draws, prior: Prior) -> Model:
     return changed(model, **medians, draws=kept, outside=None)
 
 
-def _assumptions(
-    plan: Plan, model: Model, prior: Prior, measures: Sequence[Measure], runs: int, networks: int
-) -> dict[str, str]:
-    disease = disease_assumptions(replace(plan.experiment, model=changed(model, draws={})))
-    disease.pop("Large outbreak", None)
+def _assumptions(plan: Plan, fitted: Model, prior: Prior) -> dict[str, str | None]:
     rates = " to ".join(f"{x * WEEK:.2g}" for x in prior.introductions or ())
     detected = " to ".join(dict.fromkeys(f"{x:.0%}" for x in prior.detected))
+    measures = "; ".join(map(str, sum(plan.experiment.scenarios, ())))
     return {
-        "Missing": missing_text([plan.workspace.network], plan.activity),
-        **disease,
+        **dict.fromkeys(("Large outbreak", "Fit", "Ranges")),
+        "Disease": repr(fitted),
         "Cases": f"{detected} of cases with symptoms are in the file, whatever their group or "
         "date, and every case in it had this disease",
-        "Measures": f"{'; '.join(map(str, measures))}. R0 is what it would have been without them"
+        "Measures": f"{measures}. R0 is what it would have been without them"
         if measures
         else "none were given, so R0 is the one under whatever people did, such as staying at home",
         "Prior": f"R0 from {prior.r0.low:.2g} to {prior.r0.high:.2g}"
         + f", and {rates} introductions a week" * bool(rates)
         + ", evenly on a log scale",
-        "Method": f"approximate Bayesian computation, from {runs} simulated terms over {networks} "
-        "reconstructions",
-        **{
-            k: x for k, x in doubt_assumptions(plan.doubt, plan.experiment).items() if k != "Ranges"
-        },
-        **time_assumptions(plan.workspace),
+        "Method": f"approximate Bayesian computation, from {plan.effort.runs} simulated terms over "
+        f"{plan.effort.reconstructions} reconstructions",
     }
 
 
-@repeatable
+@documented
 def fit(
     sample: ContactNetwork,
     model: Model,
@@ -205,42 +193,22 @@ def fit(
 ) -> Fit:
     """Fit R0 and the rate of introductions to the cases seen, on the whole population.
 
-    The other options are those of ``estimate``, and any range among them is part of the prior.
+    Any range among the options is part of the prior.
 
     Args:
         model: The disease's stages, and the ``term`` or ``duration`` of the cases. Its own R0 and
             introductions are ignored, but a range given for ``r0`` bounds the prior. With
             ``first_cases`` and no introductions, the cases are one outbreak.
-        cases: A file or frame: a line list with ``onset`` and perhaps ``id`` or ``group``, or
-            counts with ``date``, ``cases`` and perhaps ``group``, by day or week.
-        detected: The share of cases with symptoms that are in it, or a ``(low, high)`` range.
-        measures: Those that were in force, such as ``Isolation``.
-        cases_columns: Which columns those are, as ``"onset=First ill,group=Class"``.
-        runs: Terms to simulate; 48,000 by default.
     """
+    asked = Arguments("fit", locals())
     unknown, imports, notes = _to_be_fitted(check_model(model))
-    in_force, seen = measures_from(measures), _detected(detected)
-    detail, scenarios = Detail(transmissions=True), [in_force] if in_force else []
-    experiment = plan_experiment(sample, unknown, "event", 0.2, detail, scenarios)
-    experiment = replace(experiment, detail=detail)
-    runs = (
-        procedure.DEFAULT_RUNS if runs is None else check_size(runs, "runs", procedure.LEAST_RUNS)
-    )
-    networks = procedure.DEFAULT_RECONSTRUCTIONS if reconstructions is None else reconstructions
-    if check_size(networks, "reconstructions") > runs:
-        raise InputError(f"{runs} runs are too few for {networks} reconstructions; raise --runs")
-    who: dict[str, Any] = {"missing": missing, "population": population}
-    who["participation"] = participation
-    plan = plan_study(
-        add_missing(sample, **who),
-        experiment,
-        method=method,
-        extend=extend,
-        open_days=open_days,
-        missing_activity=missing_activity,
-        unrecorded=unrecorded,
-    )
-    experiment, workspace, people = plan.experiment, plan.workspace, plan.workspace.people
+    shares = [above_zero(x, "--detected") for x in asked.ends("detected")] or [1.0]
+    in_force, seen = measures_from(measures), (shares[0], shares[-1])
+    detail = Detail(transmissions=True)
+    usual = Effort(DEFAULT_RUNS, DEFAULT_RECONSTRUCTIONS)
+    plan = plan_study(asked, sample, unknown, detail, [in_force] * bool(in_force), usual=usual)
+    experiment = replace(plan.experiment, detail=detail)
+    workspace, people = plan.workspace, plan.workspace.people
 
     seconds = unknown.duration or 0.0
     calendar = unknown.calendar or Calendar(math.ceil(seconds / DAY))
@@ -249,7 +217,6 @@ def fit(
     observed = observed_cases(rows, people, calendar, reinfects=model.reinfects, turnover=turnover)
     yardstick = Yardstick.of(observed, people, unknown, calendar)
     real = features_of(observed.counts[None], yardstick)
-    doubts = plan.warnings + workspace.reconstructor.warnings()
 
     with Runner(running) as runner:
         ready_engine(runner, workspace, experiment)
@@ -260,41 +227,27 @@ def fit(
             seen,
         )
         fitter = Fitter(runner, workspace, experiment, plan.doubt, yardstick, prior)
-        draws = fitter.posterior(fitter.from_prior(runs, networks), amounts_of(real)[0])
+        draws = fitter.posterior(fitter.from_prior(*plan.effort[:2]), amounts_of(real)[0])
         terms, fitted = fitter.from_posterior(draws), _fitted(unknown, draws, prior)
         middle = replace(experiment, model=fitted)
         middle = calibrated(runner, workspace, middle, reconstructed=True, networks=2)
         strength = strength_of(runner, workspace, middle, reconstructed=True)
 
     checks = checks_of(real, terms)
-    doubts += failed_checks(checks) + prior_doubts(draws, prior)
-    doubts += [_NO_OUTSIDE] * (imports and not calendar.outside)
-    doubts += implausible_r0(fitted, fitted.r0 or 0.0) + site_doubts(people, model)
-    doubts += doubts_about_recording(sample, unknown, extended=bool(workspace.recipe.extend))
-    warn_caller(doubts)
-    notes = [*observed.notes, *notes, *workspace.reconstructor.notes()]
-    notes += [NOBODY_MISSING] * (not people.surrogates.any())
-    if repeating_hides_risk(workspace):
-        notes.append("The recording only repeats here. Use the same --extend in later studies.")
-    if not imports:
-        notes.append("An outbreak is fitted because it was noticed, so its R0 tends to be high.")
-    settings = {
-        **replace(middle, model=changed(middle.model, draws={})).parameters(),
-        **who,
-        **recipe_parameters(workspace, extend, open_days),
-        **{"runs": runs, "reconstructions": networks, "detected": seen},
-        **{"missing_activity": missing_activity, "unrecorded": unrecorded},
-        "measures": by_kind(in_force),
-    }
-    assumptions = _assumptions(plan, fitted, prior, in_force, runs, networks)
-    provenance = record(
-        workspace.network, runner.seed, settings, assumptions, notes, doubts, model=model
-    )
-    provenance["inputs"][rows.name] = rows.sha256
-    posterior = strength_fields(workspace, strength)
+    found = Findings(runner.seed, middle, strength, [*observed.notes, *notes])
+    found.warnings = failed_checks(checks) + prior_doubts(draws, prior)
+    found.warnings += [_NO_OUTSIDE] * (imports and not calendar.outside)
+    found.notes += [NOBODY_MISSING] * (not people.surrogates.any())
+    found.notes += [_REPEATS] * repeating_hides_risk(workspace) + [_NOTICED] * (not imports)
+    found.settings = {"model": model_parameters(changed(middle.model, draws={})), "detected": seen}
+    found.assumptions, found.inputs = _assumptions(plan, fitted, prior), {rows.name: rows.sha256}
+    posterior: dict[str, Any] = {}
     for name, values in draws._asdict().items():
         posterior |= {name: float(np.median(values)), f"{name}_interval": interval_of(values)}
-    return Fit(
+    return finish(
+        Fit,
+        plan,
+        found,
         **posterior,
         cases=observed.total,
         people=len(people),
@@ -304,5 +257,4 @@ def fit(
         curve=curve_of(observed, terms, calendar),
         draws=draws._asdict(),
         disease=disease_table(fitted),
-        **provenance,
     )

@@ -1,0 +1,69 @@
+"""An epidemic on a network as it is."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+from ...base.arguments import Arguments, documented
+from ...base.errors import InputError
+from ...epidemics.measures import Measure
+from ...epidemics.models import Model
+from ...epidemics.outbreaks import Detail
+from ...execution.runner import Running
+from ...inference.course import CURVES_KEPT
+from ...inference.outcome import Outcome
+from ...inference.sensitivity import Variation
+from ...network.contacts import ContactNetwork, require_network, require_times
+from ...network.observation import unworn_share
+from ..finish import finish
+from ..plan import plan_study
+from ..result import DiseaseResult
+from ..risk import assess
+from ..scenarios import measures_from
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Simulation(DiseaseResult, Outcome):
+    """An ``Outcome`` with the settings that gave it."""
+
+    kind = "simulation"
+
+    sensitivity: tuple[Variation, ...] = ()
+
+
+@documented
+def simulate(
+    network: ContactNetwork,
+    model: Model,
+    *,
+    runs: int | None = None,
+    engine: str = "auto",
+    large: float = 0.2,
+    curves: bool = False,
+    transmissions: bool = False,
+    open_days: str | Sequence[str] | None = None,
+    measures: Measure | Sequence[Measure] | Mapping[str, Any] | None = None,
+    **running: Unpack[Running],
+) -> Simulation:
+    """Simulate epidemics among participants and surrogates. Missing people are left out."""
+    asked = Arguments("simulate", locals())
+    require_times(require_network(network), "simulate")
+    detail, in_force = Detail(curves, CURVES_KEPT * curves, transmissions), measures_from(measures)
+    plan = plan_study(asked, network, model, detail, [in_force] * bool(in_force), as_is=True)
+    if open_days is not None and not model.term:
+        raise InputError("in simulate, --open-days gives the weekdays of a --term, so it needs one")
+    found, (analysis,), *_ = assess(plan)
+    if network.wear and not network.wear.filled:
+        found.warnings.append(
+            f"Sensors were off for about {unworn_share(network):.0%} of the time, which counts "
+            "here as time without contact, so the risk is too low. Use estimate to fill it in."
+        )
+    found.settings["people_left_out"] = int(network.population.missing.sum())
+    found.assumptions = {
+        "Measures": "; ".join(map(str, sum(plan.experiment.scenarios, ()))) or None,
+        "Runs": f"{plan.effort.runs}, on the {plan.experiment.engine} engine",
+    }
+    outcome = vars(analysis.outcome())
+    return finish(Simulation, plan, found, **outcome, sensitivity=analysis.variations)
