@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from builders import complete, small_sample
@@ -42,3 +44,14 @@ def test_a_grid_that_misses_the_peak_gives_no_threshold():
 def test_the_peak_is_found_between_grid_points():
     betas = 2 ** np.arange(8.0)
     assert peak(betas, np.exp(-(np.log(betas / 11) ** 2))) == pytest.approx(11)
+
+
+@pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")
+def test_the_sample_gets_the_weekends_that_new_days_bring():
+    five_days, rates = small_sample(), {"mu": "0.3/d", "beta": [1e-3], "replicates": 2, "seed": 1}
+    week = replace(five_days, schedule=replace(five_days.schedule, period=7 * 86400.0))
+    shown = em.threshold(five_days, extend="2w", open_days="Mon-Fri", **rates).sample[0]
+    with_weekend, without = (em.threshold(x, **rates).sample[0] for x in (week, five_days))
+    assert shown.prevalence == with_weekend.prevalence
+    assert shown.beta_c_propagator == with_weekend.beta_c_propagator
+    assert shown.beta_c_propagator == pytest.approx(7 / 5 * without.beta_c_propagator, rel=0.1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ..epidemics.engines import Arena, choose_engine
 from ..epidemics.models import SIS
 from ..epidemics.propagator import propagator_thresholds
 from ..execution.runner import Runner
+from ..network.calendar import Week
 from ..network.contacts import hiding
 from ..surrogates.reconstruction import Reconstructor
 from ..surrogates.resampling import choose_hidden
@@ -34,8 +35,13 @@ class Source:
 
     reconstructed: bool
     drop: float = 0.0
+    week: Week = field(default=Week(), repr=False)  # Seeds are derived from the repr.
 
     def arena(self, workspace: Workspace, seed: int, number: int) -> Arena:
+        week = self.week if self.reconstructed else self.week.for_sample()
+        return self._as_drawn(workspace, seed, number).on(week)
+
+    def _as_drawn(self, workspace: Workspace, seed: int, number: int) -> Arena:
         if not self.drop:
             if self.reconstructed:
                 return Arena(workspace.whole(seed, number))

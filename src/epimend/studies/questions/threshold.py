@@ -34,7 +34,10 @@ _DRIFTING = "At some points the prevalence was still drifting when it was record
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Threshold(Result):
-    """A curve for each μ. ``population`` is empty if there is no gap to fill."""
+    """A curve for each μ. ``population`` is empty if there is no gap to fill.
+
+    The ``sample`` is on the same open days, since weekends are no merit of mending.
+    """
 
     kind = "threshold"
 
@@ -81,7 +84,7 @@ def threshold(
     as_is = require_network(sample).reconstructed
     experiment_on(sample, SIS(0.0, max(mus)), Detail())  # The quickest must suit the data too.
     plan = plan_study(asked, sample, SIS(0.0, min(mus)), Detail(), as_is=as_is)
-    workspace, recipe = plan.workspace, plan.workspace.recipe
+    workspace, recipe, week = plan.workspace, plan.workspace.recipe, plan.experiment.week
     anyone = workspace.network.population.missing.any()
     incomplete = plan.mends and (workspace.reconstructor.stages or recipe.unrecorded)
 
@@ -94,8 +97,12 @@ def threshold(
             replicates=replicates,
             engine=asked["engine"],
         )
-        whole = draw(Source(True), mus, betas, phase="Whole population") if incomplete else ()
-        alone = draw(Source(False), mus, betas, phase="Sample")
+        whole = (
+            draw(Source(True, week=week), mus, betas, phase="Whole population")
+            if incomplete
+            else ()
+        )
+        alone = draw(Source(False, week=week), mus, betas, phase="Sample")
 
     found = Findings(runner.seed, notes=[NOBODY_MISSING] * (not anyone))
     if plan.mends and repeating_hides_risk(workspace):
@@ -109,5 +116,6 @@ def threshold(
         "Missing": missing_text([workspace.network], asked.ends("missing_activity")),
         "Disease": "SIS with exponential recovery, given that it has not died out",
         "Method": f"{recipe.method}, {replicates} replicates of {each} runs at each point",
+        "Sample": "has the same closed days as the new days" if week.holds_for_sample else None,
     }
     return finish(Threshold, plan, found, sample=alone, population=whole)
