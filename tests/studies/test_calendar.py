@@ -11,7 +11,7 @@ from builders import network_of, small_sample, small_school
 
 import epimend as em
 from epimend.base.units import DAY, WEEK
-from epimend.network.calendar import in_weeks
+from epimend.network.calendar import Week, in_weeks
 from epimend.surrogates.losing_time import between
 
 pytestmark = pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")
@@ -128,7 +128,7 @@ def test_a_saved_study_repeats_its_calendar(tmp_path):
 def test_two_recorded_days_fill_the_open_days_in_equal_shares():
     # A Thursday and a Friday, with another pair on each.
     network = network_of([(0, 1, 1500, 1510), (1, 2, 5820, 5830)], period="days")
-    weekly = in_weeks(network, (0, 1, 2, 3, 4))
+    weekly = in_weeks(network, Week((0, 1, 2, 3, 4)))
     assert weekly.schedule.period == 2 * WEEK
     assert weekly.weights.tolist() == [1000, 1000]
     day, tick = np.divmod(weekly.timelines.starts, 4320)

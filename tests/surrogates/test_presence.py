@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epimend as em
-from epimend.network.calendar import in_weeks
+from epimend.network.calendar import Week, in_weeks
 from epimend.network.contacts import hiding, sum_by_person
 from epimend.network.observation import (
     observed_with,
@@ -207,7 +207,7 @@ def test_a_few_staff_on_one_shift_do_not_reopen_the_question_of_who_is_replaced(
 @pytest.mark.parametrize("never", [False, True])
 def test_times_on_site_repeat_week_by_week_with_the_contacts(never):
     stated = Wear([4], [0], [0]) if never else Wear([5], [DAY], [2 * DAY])
-    week = in_weeks(replace(ward([[0, 1], [1]]), present=stated), tuple(range(7)))
+    week = in_weeks(replace(ward([[0, 1], [1]]), present=stated), Week())
     if never:
         assert week.present == stated
     else:

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import cycle
 
 import numpy as np
 
 from ..base.arrays import Ints
-from ..base.errors import InputError
 from ..base.units import DAY, WEEK, WEEKDAYS, parse_weekdays
 from .contacts import ContactNetwork
-from .days import cut_by_day, days_of
+from .days import Days, cut_by_day, days_of
+from .observation import with_parts
 from .rhythm import Rhythm
 from .schedule import resolve_period
 from .timelines import Timelines
@@ -27,14 +27,18 @@ _CLOSED = -1
 class Week:
     """A study's calendar. Weekdays are numbered as in ``network.days``.
 
-    ``open_days`` have contacts. They were ``stated``, or else found in the recording. ``monday`` is
-    when some Monday starts, on the recording's clock. If the week ``holds``, every network is
-    simulated on it. New days bring their own weekends, and then it ``holds_for_sample`` alone.
+    ``open_days`` have contacts. They were ``stated``, or else found in the recording. Stated days
+    overrule the recording: ``closes`` has the weekdays whose recorded contacts they leave out.
+    ``monday`` is when some Monday starts, on the recording's clock.
+
+    If the week ``holds``, every network is simulated on it. New days bring their own weekends, so
+    with those it may only need to hold for the sample.
     """
 
     open_days: tuple[int, ...] = EVERY_DAY
     monday: float = 0.0
     stated: bool = False
+    closes: tuple[int, ...] = ()
     holds: bool = False
     holds_for_sample: bool = False
     warnings: tuple[str, ...] = field(default=(), compare=False)
@@ -45,7 +49,7 @@ class Week:
 
     def lay_out(self, network: ContactNetwork) -> ContactNetwork:
         """The network to simulate."""
-        return in_weeks(network, self.open_days) if self.holds else network
+        return in_weeks(network, self) if self.holds else network
 
 
 def week_of(
@@ -57,8 +61,6 @@ def week_of(
 ) -> Week:
     """For a study with these ``open_days``, with or without a term's dates and new days."""
     clock, days, stated = network.schedule, days_of(network), open_days is not None
-    if term and clock.period is None:
-        raise InputError("--term needs contacts that repeat, so it does not go with --period none")
     wanted = parse_weekdays("Mon-Fri" if open_days is None else open_days, "--open-days")
     rhythm = Rhythm(network) if network.n_links and clock.resolution <= DAY else None
     shift = _weekday_shift(rhythm, wanted) if rhythm and not clock.dated else 0
@@ -66,16 +68,23 @@ def week_of(
         found = tuple(sorted((day + shift) % 7 for day in wanted))
     else:
         found = rhythm.open_days() if rhythm else EVERY_DAY
-    guessed = set(found) - rhythm.busy_weekdays() if rhythm and not stated else set()
-    # Dated new days give this warning themselves.
-    warn = guessed and term and not (new_days and clock.dated)
+    busy = rhythm.busy_weekdays() if rhythm else set(found)
+    closes, guessed = tuple(sorted(busy - set(found))), set(found) - busy
+    warnings = [_closing_warning(network, closes)] if closes else []
+    if term and guessed and not stated and not (new_days and clock.dated):  # Those warn of it too.
+        warnings.append(
+            f"The recording does not show {named(guessed, clock.dated)}, so the term has contacts "
+            "then as on any other day. If the place is closed at weekends, give --open-days "
+            "Mon-Fri."
+        )
     return Week(
         found,
         float(clock.origin + days.start * clock.resolution - (days.weekday - shift) % 7 * DAY),
         stated,
-        holds=term,
+        closes,
+        holds=term or bool(closes) or bool(stated and clock.period and not new_days),
         holds_for_sample=bool(new_days and clock.period and found != EVERY_DAY),
-        warnings=(_guess_warning(guessed, clock.dated),) if warn else (),
+        warnings=tuple(warnings),
     )
 
 
@@ -94,35 +103,46 @@ def _weekday_shift(rhythm: Rhythm, wanted: tuple[int, ...]) -> int:
     return min(EVERY_DAY, key=misfit)
 
 
-def named(weekdays: set[int]) -> str:
-    return ", ".join(WEEKDAYS[day] for day in sorted(weekdays))
+def named(weekdays: Collection[int], dated: bool = True) -> str:
+    if dated:
+        return ", ".join(WEEKDAYS[day] for day in sorted(weekdays))
+    return f"{len(weekdays)} day{'s' * (len(weekdays) > 1)} of the week"
 
 
-def _guess_warning(guessed: set[int], dated: bool) -> str:
-    days = named(guessed) if dated else f"{len(guessed)} days of the week"
+def _closing_warning(network: ContactNetwork, closes: tuple[int, ...]) -> str:
+    days = days_of(network)
+    met = cut_by_day(network.timelines, _edges(days, days.count(network.schedule.span)))
+    share = np.average(np.isin((days.weekday + met.day) % 7, closes), weights=met.ticks)
     return (
-        f"The recording does not show {days}, so the term has contacts then as on any other day. "
-        "If the place is closed at weekends, give --open-days Mon-Fri."
+        f"--open-days closes {named(closes, network.schedule.dated)}, when "
+        f"{f'{share:.0%}' if share >= 0.005 else 'under 1%'} of the recorded contact took place. "
+        "That contact is left out. If the place is open then, check the days and the time zone."
     )
+
+
+def _edges(days: Days, count: int) -> Ints:
+    """Simulated days all last 24 hours, whatever the clocks do."""
+    return days._replace(clock=None).edges(count)
 
 
 def _sources(busy: Ints, recorded: int, first_weekday: int, open_days: tuple[int, ...]) -> Ints:
     """The recorded day that each day of some whole weeks repeats.
 
-    An open day repeats a ``busy`` day of its own weekday. If there is none, the busy days take
-    turns, over as many weeks as it takes for each to come equally often.
+    An open day repeats a ``busy`` day of its own weekday. If there is none, the busy days that are
+    open take turns, over as many weeks as it takes for each to come equally often.
     """
-    weekdays = (first_weekday + busy) % 7
+    kept = busy[np.isin((first_weekday + busy) % 7, open_days)]
+    donors, weekdays = kept if len(kept) else busy, (first_weekday + kept) % 7
     unrecorded = len(set(open_days) - set(weekdays.tolist()))
     weeks = math.ceil(recorded / 7)
     if weeks == 1:
-        weeks = len(busy) // math.gcd(len(busy), unrecorded)
-    in_turn = cycle(busy.tolist())
+        weeks = len(donors) // math.gcd(len(donors), unrecorded)
+    in_turn = cycle(donors.tolist())
     sources = np.full(7 * weeks, _CLOSED)
-    sources[busy] = busy
+    sources[kept] = kept
     for day in range(recorded, 7 * weeks):
         weekday = (first_weekday + day) % 7
-        alike = busy[weekdays == weekday]
+        alike = kept[weekdays == weekday]
         if weekday in open_days:
             sources[day] = alike[-1] if len(alike) else next(in_turn)
     return sources
@@ -152,34 +172,30 @@ def _repeated_presence(present: Wear, span: int, edges: Ints, sources: Ints) -> 
     return Wear(people[spells.owners], spells.starts, spells.ends).listing(present.person)
 
 
-def in_weeks(network: ContactNetwork, open_days: tuple[int, ...]) -> ContactNetwork:
-    """For simulating: the recorded days as they are, then their repeats on each open day.
-
-    ``open_days`` are weekdays, numbered as in ``network.days``.
-    """
+def in_weeks(network: ContactNetwork, week: Week) -> ContactNetwork:
+    """For simulating: the recorded days that are open, then their repeats on each open day."""
     clock, lines = network.schedule, network.timelines
-    whole_weeks = clock.period and not clock.period % WEEK
-    if whole_weeks and (clock.period != WEEK or clock.span_seconds > WEEK - DAY):
-        return network
-    if not network.n_links:
-        return replace(
-            network, schedule=replace(clock, period=resolve_period("weeks", clock.span_seconds))
-        )
+    whole_weeks = bool(clock.period and not clock.period % WEEK)
+    period = clock.period if whole_weeks else resolve_period("weeks", clock.span_seconds)
+    assert period is not None
+    full = whole_weeks and (period != WEEK or clock.span_seconds > WEEK - DAY)
+    if not network.n_links or (full and not week.closes):
+        return network if whole_weeks else replace(network, schedule=replace(clock, period=period))
     days = days_of(network)
     recorded = days.count(clock.span)
-    # Simulated days all last 24 hours, whatever the clocks do.
-    edges = np.floor(days.start + days.length * np.arange(7 * (recorded + 7) + 1) + 0.5)
-    edges = edges.astype(np.int64)
+    edges = _edges(days, 7 * (recorded + 7))
     busy = np.unique(cut_by_day(lines, edges).day)
-    sources = _sources(busy, recorded, days.weekday, open_days)
-    period = len(sources) // 7 * WEEK
-    if np.all(sources[recorded:] == _CLOSED):
+    sources = _sources(busy, recorded, days.weekday, week.open_days)
+    if full and recorded * DAY > period:  # Its last hours are the start of its first day.
+        sources = sources[:recorded]
+    else:
+        period = len(sources) // 7 * WEEK
+    if np.array_equal(np.flatnonzero(sources != _CLOSED), busy):
         return replace(network, schedule=replace(clock, period=period))
     windows = Timelines(np.array([0, len(clock.starts)]), clock.starts, clock.ends)
     windows, lines = _repeated(windows, edges, sources), _repeated(lines, edges, sources)
     span = int(max(clock.span, lines.ends.max(), windows.ends.max(initial=0)))
     schedule = replace(clock, span=span, starts=windows.starts, ends=windows.ends, period=period)
     present = network.present and _repeated_presence(network.present, clock.span, edges, sources)
-    return replace(
-        network, schedule=schedule, timelines=lines, wear=None, present=present, added=None
-    )
+    laid_out = with_parts(network, lines.owners, lines.starts, lines.ends)
+    return replace(laid_out, schedule=schedule, wear=None, present=present, added=None)

@@ -42,7 +42,6 @@ def _calendar_assumptions(experiment: Experiment) -> dict[str, str]:
         "Term": f"{calendar.span_text()} ({calendar.days} days), with contacts on "
         f"{len(experiment.week.open_days)} days a week; "
         f"{holidays if closed else 'no holidays'}; infections after it are not counted",
-        "Period": "the recorded days repeat, week by week, on the open days",
     }
 
 

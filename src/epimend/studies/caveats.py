@@ -111,8 +111,7 @@ def doubts_about_recording(
     if term and not (extended or experiment.week.holds) and clock.period % WEEK:
         doubts.append(
             f"The contacts repeat every {format_duration(clock.period)}, so this term has no "
-            "regular weekends. If the place closes then, give --term or --extend auto, with "
-            "--open-days Mon-Fri."
+            "regular weekends. If the place closes then, give --open-days Mon-Fri."
         )
     doubts += _doubts_about_visitors(network, places)
     if places and not mends and not network.reconstructed:

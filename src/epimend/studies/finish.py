@@ -29,6 +29,7 @@ from .result import ContactMatrices, Overview, Result
 from .study_file.recording import study_tables
 
 _Result = TypeVar("_Result", bound=Result)
+_WEEKLY = "the recorded days repeat, week by week, on the open days"
 
 
 @dataclass
@@ -120,6 +121,6 @@ def _assumptions(plan: Plan, found: Findings) -> dict[str, str]:
     if plan.mends and found.experiment:
         lines |= doubt_assumptions(plan.doubt, found.experiment)
     clock = plan.workspace.network.schedule
-    lines.setdefault("Period", clock.period_text())
+    lines.setdefault("Period", _WEEKLY if plan.experiment.week.holds else clock.period_text())
     lines |= {"Schedule": clock.windows_text(), "Seed": str(found.seed)} | found.assumptions
     return {name: text for name, text in lines.items() if text is not None}

@@ -179,10 +179,17 @@ def _calendar(
     if not (term or new_days or experiment.scenarios or open_days is not None):
         return Week()
     week = week_for(network, open_days, term=term, new_days=bool(new_days))
+    if week.holds and period is None:
+        cause = "--term" if term else "closing recorded days with --open-days"
+        raise InputError(
+            f"{cause} needs contacts that repeat, so it does not go with --period none"
+        )
+    if week.holds and network.schedule.resolution > DAY and period and period % WEEK:
+        raise InputError("weekdays cannot be told apart when each row stands for more than a day")
     if _follows_weekdays(experiment) and not (week.holds or new_days) and period and period % WEEK:
         raise InputError(
             "telework and tests on weekdays need contacts that repeat in whole weeks, and these "
-            f"repeat every {format_duration(period)}; give --extend auto, --term or --period weeks"
+            f"repeat every {format_duration(period)}; give --open-days Mon-Fri or --term"
         )
     return week
 

@@ -13,7 +13,7 @@ from ..base.errors import InputError
 from ..base.options import DEFAULT_METHOD, option
 from ..base.seeds import resolve_seed, stream
 from ..base.units import Duration
-from ..network.calendar import Week, week_of
+from ..network.calendar import Week, named, week_of
 from ..network.contacts import ContactNetwork, noting
 from ..network.missing import NOBODY_MISSING, add_missing
 from ..network.observation import marking_additions, on_site_for_contacts
@@ -79,8 +79,12 @@ class Reconstructor:
 
 
 def week_for(sample: ContactNetwork, open_days: str | Sequence[str] | None, **uses: bool) -> Week:
-    """``week_of`` for any sample. One with no timelines gets some first."""
-    return week_of(with_times(sample, Recipe(), stream(0, "timelines")), open_days, **uses)
+    """``week_of`` for any sample. Totals get timelines first, on the open days if they can."""
+    week = week_of(with_times(sample, Recipe(), stream(0, "timelines")), open_days, **uses)
+    if sample.totals and week.stated:
+        timed = with_times(sample, Recipe(open_days=week.open_days), stream(0, "timelines"))
+        return week_of(timed, open_days, **uses)
+    return week
 
 
 def recipe_for(
@@ -98,8 +102,6 @@ def recipe_for(
     if len(shares) > 1 and not option("unrecorded", asked.owner).ranged:
         raise InputError(f"{asked.owner} takes one value for --unrecorded, and not a range")
     groups, ends = check_places(places, sample.population), asked.ends("missing_activity")
-    if week.stated and not (week.holds or length or sample.wear or sample.totals or groups):
-        raise InputError("--open-days says which new days have contacts, so it needs --extend")
     if ends and asked["method"] != DEFAULT_METHOD:
         raise InputError(f"--missing-activity needs the method {DEFAULT_METHOD}")
     if ends and not 0.05 <= ends[0] <= ends[-1] <= 20:
@@ -143,6 +145,8 @@ def reconstruct(
     )
     week = Week() if open_days is None else week_for(sample, open_days)
     recipe = recipe_for(sample, asked, week, extension(extend, sample, 0.0), places)
+    if week.stated and not (recipe.extend or recipe.places or sample.wear or sample.totals):
+        raise InputError("--open-days says which new days have contacts, so it needs --extend")
     builder = Reconstructor(sample, recipe)
     whole = builder(stream(seed, "reconstruct", 0))
     note = (
@@ -152,6 +156,11 @@ def reconstruct(
     if builder.stages and not builder.people.needed:
         note = f"Nobody is known to be missing. Surrogate contacts were drawn with seed {seed}."
     doubts = builder.warnings() if builder.stages else [NOBODY_MISSING]
+    if week.closes:
+        doubts.append(
+            f"--open-days leaves out {named(week.closes, sample.schedule.dated)}, but contacts "
+            "were recorded then. They were kept; check the flag, and the time zone."
+        )
     warn_caller(doubts)
     if sample.totals:  # No contact was observed at its time, so all are marked as surrogates.
         whole = replace(whole, wear=Wear(np.array([SYSTEM]), np.array([0]), np.array([0]), True))

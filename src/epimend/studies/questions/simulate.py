@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from ...base.arguments import Arguments, documented
-from ...base.errors import InputError
 from ...epidemics.measures import Measure
 from ...epidemics.models import Model
 from ...epidemics.outbreaks import Detail
@@ -52,8 +51,6 @@ def simulate(
     require_times(require_network(network), "simulate")
     detail, in_force = Detail(curves, CURVES_KEPT * curves, transmissions), measures_from(measures)
     plan = plan_study(asked, network, model, detail, [in_force] * bool(in_force), as_is=True)
-    if open_days is not None and not model.term:
-        raise InputError("in simulate, --open-days gives the weekdays of a --term, so it needs one")
     found, (analysis,), *_ = assess(plan)
     if network.wear and not network.wear.filled:
         found.warnings.append(

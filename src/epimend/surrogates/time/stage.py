@@ -110,11 +110,6 @@ class MissingTime(Stage):
             )
         if unworn_share(self.sample) > _MOSTLY_UNWORN:
             doubts.append("Sensors were off for most of the time, so most contacts are guessed.")
-        if self.recipe.open_days and (contradicted := busy - set(self.open_days)):
-            doubts.append(
-                f"--open-days leaves out {named(contradicted)}, but contacts were recorded then. "
-                "They were kept; check the flag, and the time zone."
-            )
         days = self.days or rhythm.recorded
         guessed = _WEEKEND & set(self.open_days) & set(rhythm.weekdays(days).tolist())
         if self.sample.schedule.dated and not self.recipe.open_days and guessed - busy:
