@@ -113,3 +113,33 @@ def test_a_reconstruction_keeps_the_contacts_of_a_closed_day_and_says_so():
 def test_days_cannot_be_closed_in_a_recording_that_does_not_repeat():
     with pytest.raises(em.InputError, match="repeat"):
         em.simulate(office(WORKDAYS, period="none"), SIR, open_days="Wed")
+
+
+@pytest.mark.parametrize(
+    ("days", "period"),
+    [([*WORKDAYS, 7], "weeks"), ([*WORKDAYS, 7], "days"), ([0, 1, 7, 8], "days"), ([1, 3], "28d")],
+)
+@pytest.mark.parametrize("study", STUDIES)
+def test_an_open_day_that_was_not_recorded_has_contacts(study, days, period, simulated):
+    STUDIES[study](office(days, period=period), TERM, open_days="Mon-Fri", seed=1)
+    assert_only_on(WORKDAYS, simulated, study)
+
+
+@pytest.mark.parametrize("study", EXTENDING)
+def test_an_empty_open_day_is_filled_among_new_days_too(study, simulated):
+    found = STUDIES[study](office([0, 1, 3, 4]), SIR, open_days="Mon-Fri", extend="2w", seed=1)
+    assert_only_on(WORKDAYS, simulated, study)
+    assert sum("no contact on 1 of its days" in x for x in found.warnings) == 1
+
+
+@pytest.mark.parametrize(
+    ("days", "period", "per_week"),
+    [
+        ([*WORKDAYS, 7], "weeks", [1, 1, 1, 1, 1, 0, 0]),
+        ([0, 1, 3, 4], "weeks", [1, 1, 0, 1, 1, 0, 0]),
+        ([0, 1], "14d", [0.5, 0.5, 0, 0, 0, 0, 0]),
+    ],
+)
+def test_without_stated_days_a_term_follows_the_recording(days, period, per_week, simulated):
+    em.simulate(office(days, period=period), TERM, runs=8)
+    assert simulated == [per_week]

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epimend as em
+from epimend.inference.experiment import Experiment
 from epimend.network.calendar import Week, in_weeks
 from epimend.network.contacts import hiding, sum_by_person
 from epimend.network.observation import (
@@ -19,10 +20,15 @@ from epimend.network.observation import (
 )
 from epimend.network.totals import Totals
 from epimend.network.wear import Wear
-from epimend.studies.caveats import doubts_about_period
+from epimend.studies.caveats import doubts_about_recording
 
 pytestmark = pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")
 DAY, SHIFT = 4320, 1440
+
+
+def recording_doubts(network, places=(), mends=True):
+    model = em.SIR(0, 1e-5, stay=dict.fromkeys(places, "7d"))
+    return doubts_about_recording(network, Experiment(model, "event", 0.2), True, mends)
 
 
 def factory(days=4, team=6, rota=None):
@@ -183,7 +189,7 @@ def test_the_warning_about_brief_stays_names_the_remedies_that_settle_it():
     sample = ward([range(4)] * 6 + [[3]] * 6)
 
     def doubts(network, **options):
-        return " ".join(doubts_about_period(network, extended=True, **options))
+        return " ".join(recording_doubts(network, **options))
 
     assert all(words in doubts(sample) for words in ("6 people", "--stay PAT=", "--present"))
     assert "only briefly" in doubts(sample, places=["NUR"])
@@ -191,7 +197,7 @@ def test_the_warning_about_brief_stays_names_the_remedies_that_settle_it():
     assert not doubts(
         replace(sample, present=Wear(np.arange(10, 16), [3 * DAY] * 6, [4 * DAY] * 6))
     )
-    assert "occupant but no contacts" in doubts(sample, places=["PAT"], filled=False)
+    assert "occupant but no contacts" in doubts(sample, places=["PAT"], mends=False)
 
 
 def test_a_few_staff_on_one_shift_do_not_reopen_the_question_of_who_is_replaced():
@@ -199,9 +205,9 @@ def test_a_few_staff_on_one_shift_do_not_reopen_the_question_of_who_is_replaced(
     rows += [(k, other, 3 * DAY, 3 * DAY + 9) for k in range(3, 8) for other in (8, 9)]
     sample = network_of(rows, groups=["NUR"] * 8 + ["PAT"] * 8, period="days")
     sample = replace(sample, schedule=replace(sample.schedule, starts=[0], ends=[3 * DAY + 9]))
-    assert "9 people" in doubts_about_period(sample, extended=True)[0]
-    assert "6 people" in doubts_about_period(sample, extended=True, places=["NUR"])[0]
-    assert not doubts_about_period(sample, extended=True, places=["PAT"])
+    assert "9 people" in recording_doubts(sample)[0]
+    assert "6 people" in recording_doubts(sample, places=["NUR"])[0]
+    assert not recording_doubts(sample, places=["PAT"])
 
 
 @pytest.mark.parametrize("never", [False, True])

@@ -28,8 +28,9 @@ class Week:
     """A study's calendar. Weekdays are numbered as in ``network.days``.
 
     ``open_days`` have contacts. They were ``stated``, or else found in the recording. Stated days
-    overrule the recording: ``closes`` has the weekdays whose recorded contacts they leave out.
-    ``monday`` is when some Monday starts, on the recording's clock.
+    overrule the recording: ``closes`` has the weekdays whose recorded contacts they leave out, and
+    ``fills`` counts the open days within it that have none. ``monday`` is when some Monday starts,
+    on the recording's clock.
 
     If the week ``holds``, every network is simulated on it. New days bring their own weekends, so
     with those it may only need to hold for the sample.
@@ -39,6 +40,7 @@ class Week:
     monday: float = 0.0
     stated: bool = False
     closes: tuple[int, ...] = ()
+    fills: int = 0
     holds: bool = False
     holds_for_sample: bool = False
     warnings: tuple[str, ...] = field(default=(), compare=False)
@@ -71,6 +73,14 @@ def week_of(
     busy = rhythm.busy_weekdays() if rhythm else set(found)
     closes, guessed = tuple(sorted(busy - set(found))), set(found) - busy
     warnings = [_closing_warning(network, closes)] if closes else []
+    fills = 0
+    if stated and rhythm and clock.period:
+        fills = int(np.isin(rhythm.weekdays(rhythm.recorded)[rhythm.empty], found).sum())
+    if fills:
+        warnings.append(
+            f"The recording has no contact on {fills} of its days that --open-days calls open, so "
+            "they got that of other days. A term's holidays go in --closed."
+        )
     if term and guessed and not stated and not (new_days and clock.dated):  # Those warn of it too.
         warnings.append(
             f"The recording does not show {named(guessed, clock.dated)}, so the term has contacts "
@@ -82,7 +92,8 @@ def week_of(
         float(clock.origin + days.start * clock.resolution - (days.weekday - shift) % 7 * DAY),
         stated,
         closes,
-        holds=term or bool(closes) or bool(stated and clock.period and not new_days),
+        fills,
+        holds=term or bool(closes or fills) or bool(stated and clock.period and not new_days),
         holds_for_sample=bool(new_days and clock.period and found != EVERY_DAY),
         warnings=tuple(warnings),
     )
@@ -125,12 +136,13 @@ def _edges(days: Days, count: int) -> Ints:
     return days._replace(clock=None).edges(count)
 
 
-def _sources(busy: Ints, recorded: int, first_weekday: int, open_days: tuple[int, ...]) -> Ints:
+def _sources(busy: Ints, recorded: int, first_weekday: int, week: Week) -> Ints:
     """The recorded day that each day of some whole weeks repeats.
 
     An open day repeats a ``busy`` day of its own weekday. If there is none, the busy days that are
     open take turns, over as many weeks as it takes for each to come equally often.
     """
+    open_days = week.open_days
     kept = busy[np.isin((first_weekday + busy) % 7, open_days)]
     donors, weekdays = kept if len(kept) else busy, (first_weekday + kept) % 7
     unrecorded = len(set(open_days) - set(weekdays.tolist()))
@@ -140,10 +152,10 @@ def _sources(busy: Ints, recorded: int, first_weekday: int, open_days: tuple[int
     in_turn = cycle(donors.tolist())
     sources = np.full(7 * weeks, _CLOSED)
     sources[kept] = kept
-    for day in range(recorded, 7 * weeks):
+    for day in range(1 if week.fills else recorded, 7 * weeks):  # Day 0 may start before tick 0.
         weekday = (first_weekday + day) % 7
         alike = kept[weekdays == weekday]
-        if weekday in open_days:
+        if weekday in open_days and sources[day] == _CLOSED:
             sources[day] = alike[-1] if len(alike) else next(in_turn)
     return sources
 
@@ -178,20 +190,24 @@ def in_weeks(network: ContactNetwork, week: Week) -> ContactNetwork:
     whole_weeks = bool(clock.period and not clock.period % WEEK)
     period = clock.period if whole_weeks else resolve_period("weeks", clock.span_seconds)
     assert period is not None
-    full = whole_weeks and (period != WEEK or clock.span_seconds > WEEK - DAY)
-    if not network.n_links or (full and not week.closes):
-        return network if whole_weeks else replace(network, schedule=replace(clock, period=period))
+    as_recorded = not (week.closes or week.fills)
+    if as_recorded and whole_weeks and clock.span_seconds > period - DAY:
+        return network
     days = days_of(network)
-    recorded = days.count(clock.span)
+    recorded, length = days.count(clock.span), round(period / DAY)
+    to_come = (days.weekday + np.arange(recorded, min(length, recorded + 7))) % 7
+    complete = as_recorded and not np.isin(to_come, week.open_days).any()
+    # A period that leaves whole weeks empty was chosen for that, unless the open days were too.
+    spaced = not week.stated and length - recorded >= 7
+    if complete or spaced or not network.n_links:
+        return network if whole_weeks else replace(network, schedule=replace(clock, period=period))
     edges = _edges(days, 7 * (recorded + 7))
     busy = np.unique(cut_by_day(lines, edges).day)
-    sources = _sources(busy, recorded, days.weekday, week.open_days)
-    if full and recorded * DAY > period:  # Its last hours are the start of its first day.
-        sources = sources[:recorded]
+    sources = _sources(busy, recorded, days.weekday, week)
+    if whole_weeks and recorded > length:  # Its last hours are the start of its first day.
+        sources = np.append(sources[:length], sources[length] if length in busy else _CLOSED)
     else:
         period = len(sources) // 7 * WEEK
-    if np.array_equal(np.flatnonzero(sources != _CLOSED), busy):
-        return replace(network, schedule=replace(clock, period=period))
     windows = Timelines(np.array([0, len(clock.starts)]), clock.starts, clock.ends)
     windows, lines = _repeated(windows, edges, sources), _repeated(lines, edges, sources)
     span = int(max(clock.span, lines.ends.max(), windows.ends.max(initial=0)))
