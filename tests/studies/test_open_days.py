@@ -28,6 +28,7 @@ STUDIES = {
     "fit": lambda x, _, **more: em.fit(x, TERM, CASES, runs=2000, reconstructions=1, **more),
     "simulate": lambda x, model, **more: em.simulate(x, model, runs=8, **more),
     "threshold": lambda x, _, **more: em.threshold(x, mu=1e-5, beta=[1e-3], replicates=2, **more),
+    "validate": lambda x, model, **more: em.validate(x, model, runs=4, resamplings=1, **more),
 }
 EXTENDING = [x for x in STUDIES if "extend" in inspect.signature(getattr(em, x)).parameters]
 

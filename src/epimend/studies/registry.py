@@ -87,7 +87,7 @@ _QUESTIONS = (
     Question(
         "validate",
         "Make gaps, and see how close each method comes.",
-        "contacts GAPS DISEASE TERM resamplings engine large",
+        "contacts GAPS DISEASE TERM open_days resamplings engine large",
         "drop unworn keep_days unrecorded methods disease beta infectious_period out",
         "contacts.csv --drop 0.2,0.4 --beta 0.0004/s --infectious-period 3d",
         f"{_WORDS}.checks:validation_summary",

@@ -57,6 +57,7 @@ def validate(
     resamplings: int | None = None,
     engine: str = "auto",
     large: float = 0.2,
+    open_days: str | Sequence[str] | None = None,
     **running: Unpack[Running],
 ) -> Validation:
     """Take the participants as a whole population, make gaps, and fill them again.
