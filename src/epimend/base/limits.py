@@ -46,7 +46,7 @@ def check_limit(name: str, amount: float, what: str) -> None:
         )
 
 
-def check_size(value: Any, option: str, least: int = 1) -> int:
-    """Return ``value`` if it is a whole number from ``least`` to the limit named for ``option``."""
-    check_limit(option.upper(), count := check_count(value, option, least), f"--{option}")
+def check_size(value: Any, flag: str, least: int = 1) -> int:
+    """Return ``value`` if it is a whole number from ``least`` to the limit named for ``flag``."""
+    check_limit(flag.removeprefix("--").upper(), count := check_count(value, flag, least), flag)
     return count

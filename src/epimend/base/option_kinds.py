@@ -15,6 +15,7 @@ from .ranges import above_zero, read_range
 from .units import parse_weekdays
 
 REQUIRED = Parameter.empty
+LEAST_REPLICATES = 10
 # The ways in, whose spellings differ: --open-days Mon-Fri, open_days="Mon-Fri", open_days = "…".
 FLAG, KEYWORD, KEY = "flag", "keyword", "key"
 
@@ -94,13 +95,18 @@ def _check_switch(value: Any, flag: str) -> None:
         raise InputError(f"{flag} is either on or off, so it cannot be {value!r}")
 
 
+def _check_replicates(value: Any, flag: str) -> None:
+    if 0 < check_size(value, flag, 0) < LEAST_REPLICATES:
+        raise InputError(f"{flag} needs {LEAST_REPLICATES} or more, or 0 for no intervals")
+
+
 def one_of(*choices: str) -> Kind:
     return Kind("NAME", str, lambda x, flag: check_choice(str(x).lower(), choices, flag), choices)
 
 
 def size(least: int = 1) -> Kind:
     """A count that has an upper limit under the option's name, in ``limits``."""
-    return Kind("N", read_range, lambda x, flag: check_size(x, flag.removeprefix("--"), least))
+    return Kind("N", read_range, partial(check_size, least=least))
 
 
 def listed(placeholder: str, read: Callable[[str], Any] = str) -> Kind:
@@ -114,6 +120,7 @@ NAME, TIME, RATE, DATES = Kind("NAME"), Kind("TIME"), Kind("RATE"), Kind("DATES"
 ROLES, WEEKDAYS = Kind("ROLES"), Kind("DAYS", str, parse_weekdays)
 COUNT, NUMBER = Kind("N", read_range, check_count), Kind("NUMBER", _floats, above_zero)
 SHARE, SHARES = Kind("SHARE", _floats, check_share), listed("SHARES", _floats)
+REPLICATES = Kind("N", read_range, _check_replicates)
 DROP, DROPS = Kind("SHARE", _one_drop), Kind("SHARES", _drops)
 COUNTS_BY_GROUP = Kind("A=N,B=N", partial(_by_group, read=read_range))
 FACTORS_BY_GROUP = Kind("A=X,B=Y", partial(_by_group, read=_floats))

@@ -139,7 +139,9 @@ GAPS = {
 EFFORT = {
     "runs": Option(size(), "How many epidemics to simulate."),
     "reconstructions": Option(size(), "How many reconstructions the runs are spread over."),
-    "bootstrap": Option(size(0), "Replicates behind the 90% intervals, or 0 for none.", "", 40),
+    "bootstrap": Option(
+        kinds.REPLICATES, "Replicates for the 90% intervals, or 0 for none.", "", 40
+    ),
     "self_check": Option(SWITCH, "Make more gaps, and see how well they are mended.", "", True),
     "resamplings": Option(size(), "How many samples the runs are spread over; 100 by default."),
     "replicates": Option(size(2), "Independent repeats, each on its own reconstruction.", "", 6),

@@ -84,7 +84,7 @@ class Runner:
         workers, resume, seed = options.get("workers"), options.get("resume"), options.get("seed")
         if self.scheduler is not None and workers is not None:
             raise InputError("--workers counts local threads, so it does not go with --scheduler")
-        self.workers = cores() if workers is None else check_size(workers, "workers")
+        self.workers = cores() if workers is None else check_size(workers, "--workers")
         self.saved = None if resume is None else Checkpoints(resume)
         self.seed = self.saved.seed() if self.saved and seed is None else resolve_seed(seed)
         self.started: list[tuple[Any, Any, Future[Any]]] = []

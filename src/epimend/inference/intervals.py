@@ -14,7 +14,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..base.arrays import Floats
-from ..base.errors import InputError, ReconstructionError
+from ..base.errors import ReconstructionError
+from ..base.option_kinds import LEAST_REPLICATES
 from ..base.seeds import derive_seed, stream
 from ..epidemics.engines import Arena
 from ..epidemics.r0 import OutOfReach
@@ -26,7 +27,6 @@ from .restudy import pace_doubt, restudied
 from .workspace import Workspace
 
 LEVEL = 0.9
-_LEAST_REPLICATES = 10
 _RECONSTRUCTIONS = 2
 # Each of a replicate's reconstructions gets this share of the study's runs.
 _RUN_SHARE, _LEAST_RUNS = 0.05, 40
@@ -43,12 +43,6 @@ class Repeat(NamedTuple):
 
     value: Floats
     noise: Floats
-
-
-def check_replicates(bootstrap: int) -> int:
-    if 0 < bootstrap < _LEAST_REPLICATES:
-        raise InputError(f"--bootstrap needs {_LEAST_REPLICATES} or more, or 0 for no intervals")
-    return int(bootstrap)
 
 
 def count_populations(workspace: Workspace, replicates: int, reconstructions: int) -> int:
@@ -90,7 +84,7 @@ def _interval(
 ) -> Interval:
     """From one statistic's replicates, each with its own simulation variance."""
     known = np.isfinite(values)
-    if known.sum() < _LEAST_REPLICATES / 2 or not np.isfinite(value):
+    if known.sum() < LEAST_REPLICATES / 2 or not np.isfinite(value):
         return np.nan, np.nan
     # Measured from the estimate, so the method's bias widens the interval. Shifting the interval
     # by that bias instead covered less often, as the bootstrap can get its sign wrong.

@@ -21,7 +21,6 @@ from ..epidemics.site import check_site
 from ..inference.doubt import Doubt
 from ..inference.experiment import LEAST_ENSEMBLE, Experiment, usual_reconstructions
 from ..inference.horizon import check_horizon
-from ..inference.intervals import check_replicates
 from ..inference.workspace import Workspace
 from ..network.calendar import Week
 from ..network.contacts import ContactNetwork, require_network
@@ -228,4 +227,4 @@ def _effort(
     count = count or usual_reconstructions(experiment, runs, mended)
     if count > (runs // LEAST_ENSEMBLE if endemic else runs):
         raise InputError(f"{runs} runs are too few for {count} reconstructions; raise --runs")
-    return Effort(int(runs), count, check_replicates(asked.get("bootstrap", 0)))
+    return Effort(int(runs), count, int(asked.get("bootstrap", 0)))

@@ -1,0 +1,87 @@
+"""What holds for every study, since all take the same path."""
+
+import inspect
+import re
+import warnings
+
+import polars as pl
+import pytest
+from builders import small_sample
+from promises import surface
+
+import epimend as em
+from epimend.base.option_kinds import flag_of
+from epimend.execution.runner import Runner
+from epimend.studies.registry import QUESTIONS
+
+pytestmark = pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")
+TERM = em.SIR(2e-4, 4e-6, term="2024-10-01:2024-10-28", introductions="2/w")
+UNDATED = em.SIR(2e-4, 4e-6, duration="9d", introductions="2/w")
+CASES = pl.DataFrame({"day": [6, 7, 8], "cases": [1, 0, 2]})
+ROUGH = {"runs": 8, "reconstructions": 1, "bootstrap": 0, "self_check": False}
+MASKS = {"Masks": em.Masks(efficacy=0.5)}
+# Each study's arguments after its network and disease.
+STUDIES = {
+    "estimate": ROUGH,
+    "compare": ROUGH | {"scenarios": MASKS},
+    "fit": {"cases": CASES, "runs": 2000, "reconstructions": 1},
+    "simulate": {"runs": 8},
+    "validate": {"runs": 4, "resamplings": 1, "drop": 0.2, "methods": "standin"},
+    "threshold": {"mu": 1e-5, "beta": [1e-3], "replicates": 2},
+}
+BAD = {
+    "method": "junk",
+    "extend": "junk",
+    "open_days": "junk",
+    "unrecorded": "junk",
+    "missing_activity": -1,
+    "population": "junk",
+    "participation": 2,
+    "runs": 0,
+    "reconstructions": 0,
+    "resamplings": 0,
+    "replicates": 1,
+    "bootstrap": 3,
+    "self_check": "no",
+    "transmissions": "no",
+    "engine": "junk",
+    "large": 2,
+    "detected": 2,
+    "by": "junk",
+    "methods": "junk",
+    "keep_days": 0,
+}
+
+
+def ask(study, network, model=TERM, **options):
+    inputs = [network] if study == "threshold" else [network, model]
+    return getattr(em, study)(*inputs, **STUDIES[study] | options, seed=1)
+
+
+def test_these_are_all_the_studies_of_a_network():
+    assert set(QUESTIONS) - set(STUDIES) == {"demo", "reproduce"}
+
+
+@pytest.mark.parametrize("model", [TERM, UNDATED], ids=["term", "duration"])
+@pytest.mark.parametrize("study", STUDIES)
+def test_each_warning_is_raised_once_and_its_advice_can_be_followed(study, model):
+    with warnings.catch_warnings(record=True, action="always") as raised:
+        found = ask(study, small_sample(), model)
+    assert found.warnings
+    assert [str(x.message) for x in raised if x.category is em.EpimendWarning] == [*found.warnings]
+    assert {x.filename for x in raised if x.category is em.EpimendWarning} == {__file__}
+    advised = set(re.findall(r"--[a-z-]+", " ".join(found.warnings)))
+    assert advised <= set(surface.flags()[f"epimend {study}"])
+    assert "--open-days" in advised or study == "threshold"
+
+
+@pytest.mark.parametrize("complete", [False, True], ids=["sample", "reconstructed"])
+@pytest.mark.parametrize("study", STUDIES)
+def test_every_bad_option_is_refused_by_name_before_any_work(study, complete, monkeypatch):
+    mended = complete and study in ("compare", "simulate", "threshold")
+    network = em.reconstruct(small_sample(), seed=1) if mended else small_sample()
+    monkeypatch.setattr(Runner, "__enter__", lambda _: pytest.fail("the work began"))
+    for name in BAD.keys() & inspect.signature(getattr(em, study)).parameters:
+        with pytest.raises(em.InputError) as refusal:
+            ask(study, network, **{name: BAD[name]})
+        assert flag_of(name.removesuffix("s")) in refusal.value.message
