@@ -76,6 +76,27 @@ def test_a_term_is_read_in_any_spelling(term):
     assert (model.term, model.duration) == (TERM, 4 * WEEK)
 
 
+@pytest.mark.parametrize(
+    ("closed", "spans"),
+    [
+        ("2024-W52:2025-W01,2025-W07", ("2024-12-23:2025-01-05", "2025-02-10:2025-02-16")),
+        ("2025-W02-3", ("2025-01-08",)),
+        (
+            ["2024-12-20 to 2024-w52", ("2025-W03", date(2025, 1, 14))],
+            ("2024-12-20:2024-12-29", "2025-01-13:2025-01-14"),
+        ),
+    ],
+)
+def test_an_iso_week_is_all_its_seven_days(closed, spans):
+    model = em.SIR(0, **ILL, term="2024-W49:2025-W09", closed=closed)
+    assert (model.term, model.closed) == ("2024-12-02:2025-03-02", spans)
+
+
+def test_a_measure_holds_for_whole_iso_weeks():
+    masks = em.Masks(efficacy=0.5, start="2024-W45", end="2024-W46")
+    assert (masks.start, masks.end) == ("2024-11-04", "2024-11-17")
+
+
 def test_the_comma_in_a_date_separates_nothing():
     model = em.SIR(0, **ILL, term=TERM, closed="Oct 14, 2024:Oct 16, 2024, Oct 25, 2024")
     assert model.closed == ("2024-10-14:2024-10-16", "2024-10-25")

@@ -62,13 +62,21 @@ class Calendar:
         return [":".join(dict.fromkeys(self.name(int(x[k])) for k in (0, -1))) for x in runs]
 
 
-def read_days(texts: Sequence[Any], what: str, date_order: str | None = None) -> list[date]:
-    """Dates in any spelling that a file may have."""
-    if all(isinstance(x, date) for x in texts):
-        return [x.date() if isinstance(x, datetime) else x for x in texts]
-    from ..io.side.dates import read_dates
+def read_spans(
+    spans: Sequence[Sequence[Any]], what: str, date_order: str | None = None
+) -> list[tuple[date, date]]:
+    """Each one's first and last day, in any spelling that a file may have.
 
-    return read_dates([x if isinstance(x, date) else str(x) for x in texts], what, date_order)
+    They are read together, so that one such as 28/02/2025 settles the order of day and month in
+    all. An ISO week runs from its Monday to its Sunday.
+    """
+    ends = [x.date() if isinstance(x, datetime) else x for span in spans for x in span]
+    if not all(isinstance(x, date) for x in ends):
+        from ..io.side.dates import last_day_of, read_dates
+
+        ends[1::2] = [last_day_of(str(x)) for x in ends[1::2]]
+        ends = read_dates(ends, what, date_order)
+    return list(zip(ends[::2], ends[1::2], strict=True))
 
 
 def _ends(span: Any) -> list[Any]:
@@ -98,14 +106,13 @@ def _dated(term: Dates, closed: Dates, date_order: str | None) -> Calendar:
         raise InputError(
             f"--term takes its first and last day, such as 2024-10-01:2025-02-28, not {term!r}"
         )
-    # Read together, so that one date such as 28/02/2025 settles the order of day and month in all.
-    texts = [*ends, *(end for span in _closed_spans(closed) for end in span)]
-    first, last, *others = read_days(texts, "--term" + " or --closed" * bool(closed), date_order)
+    what = "--term" + " or --closed" * bool(closed)
+    (first, last), *holidays = read_spans([ends, *_closed_spans(closed)], what, date_order)
     if last < first:
         raise InputError(f"--term ends on {last}, before it starts on {first}")
     check_limit("DAYS", (last - first).days + 1, "--term, in days")
     days: set[int] = set()
-    for since, until in zip(others[::2], others[1::2], strict=True):
+    for since, until in holidays:
         if until < since:
             raise InputError(f"--closed has days that end on {until}, before they start on {since}")
         if until < first or since > last:

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..base.errors import InputError, check_choice, check_count, check_number, check_share
 from ..base.units import DAY, WEEKDAYS, Duration, format_duration, parse_duration, parse_weekdays
-from .calendar import Calendar, read_days
+from .calendar import Calendar, read_spans
 
 SHARES = (
     *("coverage", "efficacy", "compliance", "detection", "reduction", "false_positives"),
@@ -23,7 +23,7 @@ DURATIONS = (
     *("contact", "lookback"),
 )
 _MOST_MEASURES, _LONGEST_ROTA = 100, 52
-_LIKE_A_DATE = re.compile(r"\d[^\d]+\d{4}|\d{4}[-/. ]\w+[-/. ]\d|\d[/.-]\w+[/.-]\d")
+_LIKE_A_DATE = re.compile(r"\d[^\d]+\d{4}|\d{4}[-/. ]\w+[-/. ]\d|\d[/.-]\w+[/.-]\d|\d{4}-W\d")
 
 
 def _shown(duration: Any) -> str:
@@ -38,7 +38,7 @@ def _moment(given: Duration | date, what: str) -> float | str:
         except InputError:
             if not (isinstance(given, str) and _LIKE_A_DATE.search(given)):
                 raise
-    return read_days([given], f"a measure's {what}")[0].isoformat()
+    return read_spans([[given, given]], f"a measure's {what}")[0][what == "end"].isoformat()
 
 
 def _after(delay: Any) -> str:

@@ -47,6 +47,12 @@ def _iso_week(text: str) -> int | None:
         return None
 
 
+def last_day_of(text: str) -> str:
+    """An ISO week's Sunday, or any other text as it is."""
+    week = _ISO_WEEK.fullmatch(text.strip())
+    return f"{week[0]}-7" if week and not week[3] else text
+
+
 def _ordinals(cells: pl.Series, order: str | None) -> pl.Series:
     """Null for a cell that is no date. An ISO week such as 2024-W41 stands for its Monday."""
     cells = cells.str.strip_chars().str.replace(_COMPACT, "${1}-${2}-${3}")
