@@ -85,3 +85,36 @@ def test_every_bad_option_is_refused_by_name_before_any_work(study, complete, mo
         with pytest.raises(em.InputError) as refusal:
             ask(study, network, **{name: BAD[name]})
         assert flag_of(name.removesuffix("s")) in refusal.value.message
+
+
+@pytest.mark.parametrize(
+    ("order", "day"), [("day-first", "2024-10-11"), ("month-first", "2024-11-10")]
+)
+@pytest.mark.parametrize("study", ["compare", "fit", "simulate"])
+def test_a_measure_s_date_follows_the_order_of_day_and_month(study, order, day):
+    masks = em.Masks(efficacy=0.5, start="11/10/2024")
+    options = {"scenarios": {"Masks": masks}} if study == "compare" else {"measures": masks}
+    disease = {"term": "2024-10-01:2024-11-12", "introductions": "2/w"}
+    found = ask(study, small_sample(), em.SIR(2e-4, 4e-6, **disease, date_order=order), **options)
+    saved = found.parameters.get("measures") or found.parameters["scenarios"]["Masks"]
+    assert saved["masks"]["start"] == day
+    with pytest.raises(em.InputError, match=r"date.order"):
+        ask(study, small_sample(), em.SIR(2e-4, 4e-6, **disease), **options)
+
+
+def test_unclear_dates_are_put_in_order_once_they_are_settled():
+    masks = em.Masks(efficacy=0.5, start="11/10/2024", end="10/11/2024")
+    disease = {"term": "2024-10-01:2024-11-12", "introductions": "2/w"}
+    ask(
+        "simulate",
+        small_sample(),
+        em.SIR(0, 1e-5, **disease, date_order="day-first"),
+        measures=masks,
+    )
+    with pytest.raises(em.InputError, match="after its start"):
+        ask(
+            "simulate",
+            small_sample(),
+            em.SIR(0, 1e-5, **disease, date_order="month-first"),
+            measures=masks,
+        )

@@ -31,14 +31,30 @@ def _shown(duration: Any) -> str:
 
 
 def _moment(given: Duration | date, what: str) -> float | str:
-    """Seconds from the start of a run, or a date as 2024-10-01."""
+    """Seconds from the start of a run, or a date as 2024-10-01.
+
+    A date such as 04/11/2024 stays as it is, until a study's order of day and month settles it.
+    """
     if not isinstance(given, date):
         try:
             return parse_duration(given, what, zero=True)
         except InputError:
             if not (isinstance(given, str) and _LIKE_A_DATE.search(given)):
                 raise
-    return read_spans([[given, given]], f"a measure's {what}")[0][what == "end"].isoformat()
+    try:
+        return _day(given, what, None)
+    except InputError:
+        _day(given, what, "day-first")  # Refuses what is no date in either order.
+        return str(given)
+
+
+def _day(given: object, what: str, date_order: str | None) -> str:
+    first, last = read_spans([[given, given]], f"a measure's {what}", date_order)[0]
+    return (last if what == "end" else first).isoformat()
+
+
+def _is_unclear(moment: object) -> bool:
+    return isinstance(moment, str) and not re.fullmatch(r"\d{4}-\d\d-\d\d", moment)
 
 
 def _after(delay: Any) -> str:
@@ -83,7 +99,8 @@ class Measure:
                 self._set(name, _moment(value, name))
         self._set("groups", _names(self.groups))
         start, end = vars(self)["start"], vars(self)["end"]
-        if type(start) is type(end) and (end < start if isinstance(end, str) else end <= start):
+        comparable = type(start) is type(end) and not (_is_unclear(start) or _is_unclear(end))
+        if comparable and (end < start if isinstance(end, str) else end <= start):
             raise InputError("a measure's end must come after its start")
         self._check()
 
@@ -435,6 +452,12 @@ def check_measures(given: Measure | Iterable[Measure]) -> tuple[Measure, ...]:
             "isolation, testing or a closure to find one"
         )
     return measures
+
+
+def with_dates_settled(measure: Measure, date_order: str | None) -> Measure:
+    moments = {name: getattr(measure, name) for name in ("start", "end")}
+    days: dict[str, Any] = {k: _day(x, k, date_order) for k, x in moments.items() if _is_unclear(x)}
+    return replace(measure, **days) if days else measure
 
 
 def in_seconds(measure: Measure, calendar: Calendar | None) -> Measure:

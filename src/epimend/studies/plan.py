@@ -13,7 +13,7 @@ from ..base.options import DEFAULT_METHOD
 from ..base.units import DAY, WEEK, format_duration
 from ..epidemics.disease import disease_of, first_case_candidates, term_of
 from ..epidemics.engines import choose_engine
-from ..epidemics.measures import Measure, follows_weekdays
+from ..epidemics.measures import Measure, follows_weekdays, with_dates_settled
 from ..epidemics.models import SI, Model, changed, check_model, is_endemic
 from ..epidemics.outbreaks import Detail
 from ..epidemics.rules import measures_of
@@ -131,6 +131,7 @@ def experiment_on(
         model = changed(model, duration=clock.period or clock.span_seconds)
     elif model.duration is None and model.reinfects and (scenarios or not is_endemic(model)):
         model = changed(model, duration=_DEFAULT_DURATION)
+    scenarios = [tuple(with_dates_settled(x, model.date_order) for x in own) for own in scenarios]
     first_case_candidates(network.population, model)
     term = term_of(model.calendar, clock, 0.0, 1.0)
     disease_of(network.population, model, 1.0, term)
