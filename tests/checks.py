@@ -1,8 +1,21 @@
-"""Compare what was drawn with an exact law."""
+"""Checks that many tests share."""
 
+import contextlib
+import re
 from collections import Counter
 
+import pytest
 from scipy.stats import chisquare
+
+from epimend.base.errors import InputError
+
+
+@contextlib.contextmanager
+def refused(pattern, kind=InputError):
+    """As ``pytest.raises``, for the message as a command prints it, with flags."""
+    with pytest.raises(kind) as caught:
+        yield caught
+    assert re.search(pattern, caught.value.message), caught.value.message
 
 
 def assert_follows(draws, law):

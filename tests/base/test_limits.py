@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from builders import small_sample
+from checks import refused
 
 import epimend as em
 from epimend.base.errors import LimitError
@@ -41,7 +42,7 @@ def test_a_size_past_its_limit_is_refused_before_any_work(study, options, name, 
 def test_a_limit_is_inclusive_and_follows_its_variable(monkeypatch):
     monkeypatch.setenv("EPIMEND_MAX_RUNS", "20")
     assert em.simulate(small_sample(), SIR, runs=20).runs == 20
-    with pytest.raises(LimitError, match="--runs: 21 is over the limit of 20"):
+    with refused("--runs: 21 is over the limit of 20", LimitError):
         em.simulate(small_sample(), SIR, runs=21)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from builders import network_of, small_sample, small_school, static
+from checks import refused
 from exact import assert_chance, assert_mean
 from scipy.optimize import brentq
 
@@ -177,7 +178,7 @@ def test_scenarios_share_their_attempts_through_the_air():
     ],
 )
 def test_impossible_shares_are_refused(keywords, message):
-    with pytest.raises(em.InputError, match=message):
+    with refused(message):
         em.simulate(small_school(), em.SIR(**{"r0": 2, "infectious_period": "3d"} | keywords))
 
 

@@ -4,6 +4,7 @@ from datetime import date
 import numpy as np
 import pytest
 from builders import complete, network_of, small_school, static
+from checks import refused
 from exact import assert_chance, assert_mean
 
 import epimend as em
@@ -246,7 +247,7 @@ def test_a_measure_can_start_and_end_on_dates():
         (term, "20d", "end must come after its start"),
         (term, "1.5", "has no unit"),
     ]:
-        with pytest.raises(em.InputError, match=message):
+        with refused(message):
             em.compare(complete(2), model, {"a": em.Testing(**daily, start=start)})
 
 

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from builders import complete, small_school, static
+from checks import refused
 from exact import assert_chance, assert_mean
 from scipy import optimize, stats
 
@@ -183,7 +184,7 @@ def test_attack_rates_by_group_add_up():
     ],
 )
 def test_bad_parameters_are_refused(kind, options, message):
-    with pytest.raises(em.InputError, match=message):
+    with refused(message):
         em.simulate(LINK, kind(1e-3, **options), runs=1)
 
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from builders import network_of, networks, small_sample, small_school, static
-from checks import assert_follows
+from checks import assert_follows, refused
 from exact import assert_chance, plain_sir, sir_sizes
 from hypothesis import given
 from scipy.stats import kstest
@@ -144,7 +144,7 @@ def test_auto_keeps_gillespie_for_plain_models_that_spread_at_once():
     school = small_school()
     assert choose_engine("auto", school, em.SIR(4e-4, 4e-6)) == "event"
     assert choose_engine("auto", school, em.SIS(0.04, 4e-6)) == "gillespie"
-    with pytest.raises(em.InputError, match="--engine event"):
+    with refused("--engine event"):
         choose_engine("gillespie", school, em.SIR(4e-4, infectious_period="fixed:3d"))
 
 

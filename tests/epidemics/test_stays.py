@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 from builders import complete, networks, small_school, static
+from checks import refused
 from exact import assert_chance, assert_mean
 from hypothesis import given
 from hypothesis import strategies as st
@@ -225,7 +226,7 @@ def test_short_stays_get_more_room_in_an_outbreak_with_no_duration():
     ],
 )
 def test_impossible_stays_are_refused(keywords, message):
-    with pytest.raises(em.InputError, match=message):
+    with refused(message):
         em.simulate(WARD, em.SIR(**{"beta": 0, "mu": "0.1/d"} | keywords), runs=5, seed=1)
 
 
@@ -235,5 +236,5 @@ def test_impossible_stays_are_refused(keywords, message):
 )
 def test_a_test_on_admission_needs_infected_newcomers(more, groups, message):
     model = em.SIR(0, "0.1/d", stay={"P": "7d"}, duration="9d", **more)
-    with pytest.raises(em.InputError, match=message):
+    with refused(message):
         em.compare(WARD, model, {"Screen": em.Testing(on_admission=True, groups=groups)})

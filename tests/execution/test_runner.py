@@ -1,6 +1,6 @@
 import threading
 
-import pytest
+from checks import refused
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import epimend as em
@@ -25,7 +25,7 @@ def test_a_refused_thread_is_one_message(monkeypatch):
         raise RuntimeError("can't start new thread")
 
     monkeypatch.setattr(threading.Thread, "start", refuse)
-    with pytest.raises(em.EpimendError, match="fewer --workers"), Runner({}) as runner:
+    with refused("fewer --workers", em.EpimendError), Runner({}) as runner:
         runner.map("", pow, 2, [1])
 
 

@@ -52,6 +52,7 @@ def test_calls_that_worked_still_bind(release):
 @releases("defaults")
 def test_arguments_keep_their_defaults(release):
     for name, then in promised(release, "defaults").items():
+        then.pop("version", None)  # A result gets that of the release that makes it.
         assert_holds(surface.defaults(getattr(em, name)), then, name)
 
 

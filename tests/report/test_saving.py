@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from builders import small_sample
+from checks import refused
 
 import epimend as em
 from epimend.report.filenames import possible_files
@@ -62,7 +63,7 @@ def test_labels_stay_text_in_the_page_the_figures_and_the_tables(tmp_path):
         assert sum(f">{html.escape(name)}</text>" in figure for figure in figures) == 7
     with (tmp_path / "groups.csv").open(encoding="utf-8") as file:
         assert {row["group"] for row in csv.DictReader(file)} == {*AWKWARD, "'=1+1"} - {"=1+1"}
-    with pytest.raises(em.InputError, match="--force"):
+    with refused("--force"):
         em.save_result(em.load_result(tmp_path), tmp_path)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 import pytest
 from builders import network_of, small_sample, small_school
+from checks import refused
 
 import epimend as em
 from epimend.base.units import DAY, WEEK
@@ -119,13 +120,13 @@ def test_the_comma_in_a_date_separates_nothing():
     ],
 )
 def test_bad_calendars_are_refused(keywords, message):
-    with pytest.raises(em.InputError, match=message):
+    with refused(message):
         em.SIR(0, **ILL, **keywords)
 
 
 def test_a_curve_needs_introductions():
     model = em.SIR(1e-4, 4e-6, duration="9d", outside={0: 1, 5: 2})
-    with pytest.raises(em.InputError, match="--introductions"):
+    with refused("--introductions"):
         em.simulate(small_school(), model)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 import pytest
 from builders import small_sample, small_school
+from checks import refused
 from typer.testing import CliRunner
 
 import epimend as em
@@ -209,5 +210,5 @@ def test_bad_cases_are_refused(rows, message, tmp_path):
     ],
 )
 def test_bad_settings_are_refused(model, options, message):
-    with pytest.raises(em.InputError, match=message):
+    with refused(message):
         em.fit(small_sample(), model, season(), **options)

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 from builders import small_sample, small_school
+from checks import refused
 from typer.testing import CliRunner
 
 import epimend as em
@@ -129,7 +130,7 @@ def test_a_report_names_no_folder(folder, monkeypatch):
 )
 def test_a_fault_is_named(text, message, folder):
     (folder / "study.toml").write_text(HEAD + text)
-    with pytest.raises(em.InputError, match=message):
+    with refused(message):
         em.run_study(folder / "study.toml")
 
 

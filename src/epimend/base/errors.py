@@ -10,11 +10,23 @@ from typing import Any
 
 
 class EpimendError(Exception):
-    """Base of every deliberate error. Its message names the cause and the remedy."""
+    """Base of every deliberate error. Its message names the cause and the remedy.
+
+    Options are named as the user wrote them: as keywords, or as keys if they were in a study file.
+    """
+
+    in_file = False
 
     @property
     def message(self) -> str:
+        """With every option as a flag, which is how messages are written."""
         return super().__str__()
+
+    def __str__(self) -> str:
+        from .option_kinds import KEYWORD  # Not at the top, since options raise these errors.
+        from .spelling import respelled
+
+        return respelled(self.message, KEYWORD, in_file=self.in_file)
 
 
 class InputError(EpimendError, ValueError):

@@ -16,6 +16,7 @@ from ..base.arguments import meaning
 from ..base.errors import EpimendError, EpimendWarning, InputError
 from ..base.option_kinds import FLAG, REQUIRED, SWITCH, TOML, Option, defaults_by, flag_of
 from ..base.options import GROUPS, options_of
+from ..base.spelling import respelled
 from .help import HELP_ALL, grouped_help
 from .process import exit_stopped, notes_on
 
@@ -23,7 +24,7 @@ from .process import exit_stopped, notes_on
 _POSITIONAL = {
     "contacts": (list[str], "CONTACTS", "Files or folders of one study, or - for standard input."),
     "contacts?": (list[str] | None, "CONTACTS", "Your own data, if any."),
-    "study": (Path, "STUDY", "A study file, from init or from a saved result."),
+    "file": (Path, "STUDY", "A study file, from init or from a saved result."),
     "name": (str, "NAME", "One of those that datasets list shows."),
 }
 
@@ -135,7 +136,7 @@ def _guarded(work: Callable[[], None]) -> None:
             warnings.simplefilter("ignore", EpimendWarning)
             work()
     except EpimendError as error:
-        _fail(error.message, error)
+        _fail(respelled(error.message, FLAG, in_file=error.in_file), error)
     except MemoryError as error:
         _fail("out of memory; try fewer --workers or --runs", error)
     except OSError as error:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..base.options import options_of
+from ..base.spelling import from_study_file
 from .command import Flags, command
 from .questions import disease_values
 from .session import read, run_study
@@ -35,12 +36,13 @@ def init(flags: Flags) -> None:
     print(f"Wrote {out}. Check the lines marked ASSUMED, then: epimend run {out} --out results")
 
 
-@command("study RUNNING SAVING", example="study.toml --out results")
+@command("file RUNNING SAVING", example="study.toml --out results")
+@from_study_file()
 def run(flags: Flags) -> None:
     """Do the whole study that a study file describes."""
     from ..studies.study_file.reading import read_study
 
-    study = read_study(flags["study"])
+    study = read_study(flags["file"])
     given = flags | study.reading | {"contacts": study.contacts, "only": study.settings.get("only")}
     options = options_of(study.question, "RUNNING SAVING READING")
-    run_study(study, Flags(options, given), [flags["study"], *study.inputs])
+    run_study(study, Flags(options, given), [flags["file"], *study.inputs])

@@ -65,7 +65,7 @@ def as_distribution(value: Distribution | Duration, what: str) -> Distribution:
     try:
         return Distribution(*value.split(":", 2))
     except InputError as error:
-        raise InputError(f"{what} {value!r}: {error}") from None
+        raise InputError(f"{what} {value!r}: {error.message}") from None
 
 
 def parameters(stage: Distribution) -> tuple[int, float, float]:

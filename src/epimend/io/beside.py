@@ -69,7 +69,9 @@ class Beside:
             except OtherClockError as error:
                 if not (key == "present" and roster.presence_by_name):
                     raise
-                ledger.warnings.append(f"The roster's times on site were not used: {error}.")
+                ledger.warnings.append(
+                    f"The roster's times on site were not used: {error.message}."
+                )
         if key in self.files:
             source, columns = self.files[key], self.columns[key]
             table = open_spells(source, side, columns, names.people, ledger, self.encoding)

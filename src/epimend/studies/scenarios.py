@@ -37,7 +37,7 @@ def read_scenarios(path: str | os.PathLike[str]) -> Scenarios:
     try:
         return scenarios_from(document, inputs)
     except InputError as error:
-        raise InputError(f"{path}, {error}") from None
+        raise InputError(f"{path}, {error.message}") from None
 
 
 def read_measures(path: str | os.PathLike[str]) -> tuple[Measure, ...]:
@@ -50,7 +50,7 @@ def read_measures(path: str | os.PathLike[str]) -> tuple[Measure, ...]:
             raise InputError('write each measure as a table, such as [isolation] with delay = "1d"')
         return measures_from(document)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {error.message}") from None
 
 
 def measures_from(given: Any) -> tuple[Measure, ...]:
@@ -80,7 +80,7 @@ def scenarios_from(document: Mapping[str, Any], inputs: dict[str, str]) -> Scena
                 raise InputError(f"write each intervention as a table like {_EXAMPLE}")
             scenarios[name] = tuple(_measure(k, x) for k in kinds for x in _listed(kinds[k]))
         except InputError as error:
-            raise InputError(f"scenario {name!r}: {error}") from None
+            raise InputError(f"scenario {name!r}: {error.message}") from None
     return scenarios
 
 

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
+from checks import refused
 
 from epimend.base.errors import EpimendWarning, InputError
 from epimend.io.contacts.merging import merge_rows
@@ -54,7 +55,7 @@ def test_dated_times(read, text_of, clean, form):
 
 def test_dates_that_fit_both_orders(read, text_of, clean):
     content = text_of(dated("%d/%m/%Y %H:%M:%S", datetime(2024, 3, 4)), "time,i,j")
-    with pytest.raises(InputError, match=r"line 2.*--date-order"):
+    with refused(r"line 2.*--date-order"):
         read(content)
     assert same_contacts(read(content, date_order="day-first"), clean)
     with pytest.raises(InputError, match=r"day first.*month first"):
@@ -69,7 +70,7 @@ def test_date_and_time_in_two_columns(read, text_of, clean):
 
 def test_times_that_restart_each_day(read, text_of, clean):
     content = text_of(lambda t, i, j: f"{t // 86400},{t % 86400},{i},{j}", "day,t,i,j")
-    with pytest.raises(InputError, match="--columns date=1"):
+    with refused("--columns date=1"):
         read(content)
     assert read(content, columns="date=1") == clean
     with pytest.warns(EpimendWarning, match="one day"):
@@ -78,7 +79,7 @@ def test_times_that_restart_each_day(read, text_of, clean):
 
 def test_zones(read):
     mixed = "time,i,j\n2024-03-31 01:59:40,a,b\n2024-03-31T01:00:00Z,a,b\n"
-    with pytest.raises(InputError, match="--timezone"):
+    with refused("--timezone"):
         read(mixed)
     assert read(mixed, timezone="Europe/Paris").weights.tolist() == [40]
     with pytest.raises(InputError, match=r"line 4.*clocks change"):
@@ -93,27 +94,27 @@ def test_step_numbers(read, text_of, clean):
     assert read("t i j\n0 a b\n4 a b\n", time_unit="5min").weights.tolist() == [600]
     with pytest.warns(EpimendWarning, match="--time-unit"):
         read(text_of(steps))
-    with pytest.raises(InputError, match="--time-unit"):
+    with refused("--time-unit"):
         read(text_of(steps, "step i j"))
 
 
 def test_milliseconds_from_any_origin(read, text_of, clean):
     assert read(text_of("{t}000 {i} {j}", "time_ms i j")) == clean
     assert read(text_of("{t}000 {i} {j}"), time_unit="ms") == clean
-    with pytest.raises(InputError, match="--time-unit 1ms"):
+    with refused("--time-unit 1ms"):
         read(text_of("{t}000 {i} {j}"))
 
 
 def test_spreadsheet_day_numbers(read, text_of, clean):
     content = text_of(lambda t, i, j: f"{45363 + t / 86400:.8f},{i},{j}", "time,i,j")
-    with pytest.raises(InputError, match="--time-unit 1d"):
+    with refused("--time-unit 1d"):
         read(content)
     assert same_contacts(read(content, time_unit="1d", resolution="20s"), clean)
 
 
 def test_a_mark_that_could_be_decimal_or_thousands(read, text_of, clean):
     content = text_of(lambda t, i, j: f"{t:,};{i};{j}".replace(",", "."), "t;i;j")
-    with pytest.raises(InputError, match="--decimal"):
+    with refused("--decimal"):
         read(content)
     assert read(content, decimal="comma") == clean
 
@@ -135,13 +136,13 @@ def test_a_few_stamps_off_the_grid(read, text_of, clean):
 def test_stamps_with_no_common_grid_need_a_resolution(read, text_of, clean, shift):
     random.seed(1)
     content = text_of(lambda t, i, j: f"{t + shift(i, j):.3f} {i} {j}", "t i j")
-    with pytest.raises(InputError, match="--resolution"):
+    with refused("--resolution"):
         read(content)
     assert read(content, resolution="20s").weights.tolist() == clean.weights.tolist()
 
 
 def test_too_few_stamps(read, said):
-    with pytest.raises(InputError, match="--resolution"):
+    with refused("--resolution"):
         read("20 a b\n20 b c\n")
     assert read("20 a b\n", resolution="20s").weights.tolist() == [20]
     assert "--resolution" in said(read("20 a b\n100 b c\n"))
@@ -174,7 +175,7 @@ def test_intervals_get_the_coarsest_exact_grid(read):
 
 def test_doubtful_intervals(read):
     content = "i,j,start,end\na,b,20,60\nb,c,40,40\n"
-    with pytest.raises(InputError, match=r"line 3.*--ends"):
+    with refused(r"line 3.*--ends"):
         read(content)
     assert read(content, ends="inclusive").weights.tolist() == [60, 20]
     assert read(content, ends="exclusive").weights.tolist() == [40]
@@ -189,7 +190,7 @@ def test_doubtful_intervals(read):
 @pytest.mark.parametrize("stray", [0, UNIX + 10**8, 1e300])
 def test_a_stray_time_is_reported(read, text_of, stray):
     content = text_of(lambda t, i, j: f"{UNIX + t} {i} {j}")
-    with pytest.raises(InputError, match=r"line 31.*--strays"):
+    with refused(r"line 31.*--strays"):
         read(f"{content}{stray} 11 12\n")
     assert read(f"{content}{stray} 11 12\n", strays="drop") == read(content)
 
@@ -232,7 +233,7 @@ def test_hours_are_local(read, text_of):
     assert windows(read(unix, active_hours="9-10", timezone="Europe/Paris")) == expected
     zoned = text_of(dated("%Y-%m-%dT%H:%M:%S+01:00", MIDNIGHT + timedelta(hours=1)))
     assert windows(read(zoned, active_hours="9-10")) == expected
-    with pytest.raises(InputError, match="--timezone"):
+    with refused("--timezone"):
         read(unix, active_hours="9-10")
     with pytest.warns(EpimendWarning, match="outside --active-hours"):
         read(unix, active_hours="08:10-10:00")
@@ -252,7 +253,7 @@ def test_hours_are_local(read, text_of):
     ],
 )
 def test_bad_options_name_their_flag(read, text_of, option, value):
-    with pytest.raises(InputError, match="--" + option.replace("_", "-")):
+    with refused("--" + option.replace("_", "-")):
         read(text_of(), **{option: value})
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from builders import network_of, networks
+from checks import refused
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -193,7 +194,7 @@ def test_tacos_from_elsewhere(read):
         ({"t": [3, 1]}, "do not rise"),
         ({"edges_initial": []}, "never began"),
     ]:
-        with pytest.raises(InputError, match=message):
+        with refused(message):
             read(json.dumps(common | changes | fault))
 
 
@@ -209,7 +210,7 @@ def test_inputs_are_never_replaced(file_of, text_of, tmp_path):
 
 def test_both_files_or_neither(tmp_path, mended, file_of):
     for roster, message in [(file_of("x"), "--force"), (tmp_path / "a.csv", "two outputs")]:
-        with pytest.raises(InputError, match=message):
+        with refused(message):
             write_contacts(mended, tmp_path / "a.csv", roster=roster)
     with pytest.raises(InputError, match="format"):
         write_contacts(mended, tmp_path / "a.xlsx")

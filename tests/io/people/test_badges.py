@@ -1,6 +1,7 @@
 """Ids of several columns, badges, and people whom the roster lacks."""
 
 import pytest
+from checks import refused
 
 from epimend import InputError
 
@@ -55,7 +56,7 @@ def test_keeping_only_the_rosters_people(read, said):
     network = read(text, "id\n1\n2\n3\n", unlisted="drop")
     assert (network.population.labels, network.n_links) == (("1", "2", "3"), 2)
     assert "lacks were left out (2)" in said(network)
-    with pytest.raises(InputError, match="needs --roster"):
+    with refused("needs --roster"):
         read(text, unlisted="drop")
 
 

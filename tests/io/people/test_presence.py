@@ -5,6 +5,7 @@ import zipfile
 from dataclasses import replace
 
 import pytest
+from checks import refused
 
 import epimend as em
 from epimend.network.additions import Additions
@@ -44,7 +45,7 @@ def test_times_on_site_in_any_spelling(read, file_of, text, columns):
 
 def test_unknown_names_are_answered_with_the_flag(read, file_of):
     wear = file_of("Tag,Given,Back\na,2024-03-04 08:00,2024-03-04 12:00\n")
-    with pytest.raises(em.InputError, match='--wear-columns "id=Tag,start=Given,end=Back"'):
+    with refused('--wear-columns "id=Tag,start=Given,end=Back"'):
         read(CONTACTS, wear=wear)
     roster = "id,badge\na,t1\nb,t2\nc,a\n"  # The badge a is worn by c.
     text = CONTACTS.replace("a,", "t1,").replace("b,", "t2,").replace("c,", "a,")
@@ -132,7 +133,7 @@ def test_a_roster_in_the_contacts_archive(tmp_path, monkeypatch, roster):
         archive.writestr("people.csv", "id,class\na,A\nb,A\nc,B\nd,B\nNA,NA\n")
     found = em.describe(em.read_contacts("s.zip", roster=roster))
     assert (found.people, found.missing, found.links) == (4, 1, 3)
-    with pytest.raises(em.InputError, match=r"--roster s.zip/people.csv"):
+    with refused(r"--roster s.zip/people.csv"):
         em.read_contacts("s.zip")
 
 

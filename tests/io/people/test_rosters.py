@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from checks import refused
 
 from epimend.base.errors import EpimendWarning, InputError
 from epimend.io.reader import read_contacts
@@ -149,13 +150,13 @@ def test_names_with_spaces_in_a_single_column(read):
     ],
 )
 def test_roster_refusals(read, text_of, roster, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read(text_of(), roster=roster)
 
 
 def test_ids_that_stand_for_nobody(read, text_of, clean):
     content = text_of("{t},{i},{j}") + "28820,11,-1\n28820,-2,12\n"
-    with pytest.raises(InputError, match=r"line 31.*--ignore-ids=-1,-2"):
+    with refused(r"line 31.*--ignore-ids=-1,-2"):
         read(content)
     assert read(content + "28820,11,\n28820,NA,11\n", ignore_ids="−1, -2,NA") == clean
     assert len(read(content, roster="id\n-1\n-2\n11\n12\n13\n14\n").population) == 6

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from checks import refused
 
 import epimend as em
 from epimend.network.days import link_days
@@ -30,7 +31,7 @@ def test_totals_for_an_unknown_time_can_be_described_but_not_drawn(read):
     with pytest.warns(em.EpimendWarning, match="--covers"):
         network = read(EDGES)
     assert em.describe(network).contact_seconds == 2460
-    with pytest.raises(em.InputError, match="--covers"):
+    with refused("--covers"):
         em.reconstruct(network)
 
 
@@ -63,7 +64,7 @@ def test_the_unit_of_totals(read, header, flags, seconds):
     ],
 )
 def test_totals_that_make_no_sense(read, text, message):
-    with pytest.raises(em.InputError, match=message):
+    with refused(message):
         read(text, covers="1d")
 
 
@@ -150,7 +151,7 @@ def test_wear_times_with_totals(read, file_of):
     with pytest.warns(em.EpimendWarning, match="1 totals are for a time when a sensor was off"):
         read(text, wear=file_of("id,start,end\na,0,1\n"))
     assert read(text, silent_days="unworn").wear.person.tolist() == [2]
-    with pytest.raises(em.InputError, match="--silent-days needs"):
+    with refused("--silent-days needs"):
         read(EDGES, covers="3d", silent_days="unworn")
 
 
@@ -200,5 +201,5 @@ def test_diaries_kept_on_different_days(read):
     ],
 )
 def test_diaries_that_make_no_network(read, rows, message):
-    with pytest.raises(em.InputError, match=message):
+    with refused(message):
         read("\n".join(["part_id,cont_id,duration_multi", *rows]))

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from checks import refused
 
 from epimend import EpimendWarning, InputError, describe
 
@@ -16,7 +17,7 @@ EDGES = "".join(f"{i} {j} {w}\n" for (i, j), w in zip(PAIRS, WEIGHTS, strict=Tru
 @pytest.mark.parametrize("header", ["", "id1 id2 time\n", "a b seconds\n", "who whom amount\n"])
 @pytest.mark.parametrize("flags", [{}, {"time_unit": "1s"}, {"resolution": "20s"}])
 def test_a_time_that_each_pair_has_once_is_a_weight(read, header, flags):
-    with pytest.raises(InputError, match=r"each pair has only one.*--shape totals"):
+    with refused(r"each pair has only one.*--shape totals"):
         read(header + EDGES, **flags)
 
 
@@ -81,7 +82,7 @@ def test_id_columns_that_share_nobody(read):
 
 def test_a_column_of_ones_and_zeros_in_turn_needs_a_shape(read):
     text = "t,i,j,state\n" + "".join(f"{100 * k},a,b,{1 - k % 2}\n" for k in range(8))
-    with pytest.raises(InputError, match="--shape events"):
+    with refused("--shape events"):
         read(text)
     assert read(text, shape="events").weights.sum() == 400
     assert read(text, shape="stamps").weights.sum() == 800
@@ -89,7 +90,7 @@ def test_a_column_of_ones_and_zeros_in_turn_needs_a_shape(read):
 
 def test_skipping_a_column_of_events_does_not_make_stamps(read):
     text = "".join(f"{100 * k} a b {'down' if k % 2 else 'up'}\n" for k in range(8))
-    with pytest.raises(InputError, match="--shape events"):
+    with refused("--shape events"):
         read(text, columns="t,i,j,_")
     assert read(text, columns="t,i,j,_", shape="events").weights.sum() == 400
 

@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 import pytest
 from builders import networks
+from checks import refused
 from hypothesis import given, settings
 
 import epimend as em
@@ -135,7 +136,7 @@ def test_one_log_of_sightings(file_of):
 
 def test_a_log_with_no_dates_needs_its_shape(file_of):
     path = file_of("".join(f"{k % 3} {900 * k} {900 * k + 60}\n" for k in range(12)), "9.dat")
-    with pytest.raises(em.InputError, match="--shape device"):
+    with refused("--shape device"):
         em.read_contacts(path)
     assert em.read_contacts(path, shape="device").weights.tolist() == [240] * 3
 
@@ -172,7 +173,7 @@ def test_an_interval_of_steps_is_cut_at_the_night(read, file_of):
 
 def test_a_step_that_the_clock_lacks_is_refused(read, file_of):
     table = file_of("step,time\n" + "".join(f"{k},{written(300 * k)}\n" for k in range(1, 12)))
-    with pytest.raises(em.InputError, match="line 13: --clock has no time"):
+    with refused("line 13: --clock has no time"):
         read(NO_NIGHTS, clock=table)
 
 

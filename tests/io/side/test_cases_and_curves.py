@@ -4,6 +4,7 @@ from datetime import date, datetime
 import polars as pl
 import pytest
 import xlsxwriter
+from checks import refused
 
 from epimend.base.errors import InputError
 from epimend.base.files import check_outputs
@@ -26,7 +27,7 @@ def test_a_typed_date_in_any_spelling(text):
 
 
 def test_typed_dates_that_are_unclear():
-    with pytest.raises(InputError, match=r"'03/04/2024' in --term .* --date-order"):
+    with refused(r"'03/04/2024' in --term .* --date-order"):
         read_dates(["03/04/2024"], "--term")
     with pytest.raises(InputError, match="cannot read '2024-02-30' in --term"):
         read_dates(["2024-02-30"], "--term")
@@ -55,7 +56,7 @@ def test_an_outside_curve_in_any_layout(file_of, text):
 
 def test_a_frame_with_day_numbers_and_its_own_names():
     frame = pl.DataFrame({"a": [0, 7], "b": [1, 2], "c": [5.0, 6.0]})
-    with pytest.raises(InputError, match="--outside-columns"):
+    with refused("--outside-columns"):
         read_outside(frame)
     curve = read_outside(frame, columns="date=a,value=c")
     assert (curve.dated, curve.days.tolist(), curve.values.tolist()) == (False, [0, 7], [5, 6])
@@ -102,7 +103,7 @@ def test_counts_by_week_and_group(file_of):
 
 def test_counts_under_an_unknown_name_are_not_taken_for_a_line_list(file_of):
     path = file_of("date,Sick\n2024-10-14,4\n2024-10-15,2\n")
-    with pytest.raises(InputError, match="--cases-columns cases=2"):
+    with refused("--cases-columns cases=2"):
         read_cases(path)
     assert read_cases(path, columns="cases=Sick").counts.tolist() == [4, 2]
 

@@ -12,6 +12,7 @@ import pandas as pd
 import polars as pl
 import pytest
 import xlsxwriter
+from checks import refused
 
 from epimend.base.errors import EpimendWarning, InputError, LimitError
 from epimend.io.reader import read_contacts
@@ -104,7 +105,7 @@ def test_a_code_page_is_noted_or_given(read, said):
     assert "--encoding" in said(guessed)
     given = read("20 Юля Al\n40 Al Юля\n".encode("cp1251"), encoding="cp1251")
     assert given.population.labels == ("Al", "Юля")
-    with pytest.raises(InputError, match=r"line 2.*--encoding"):
+    with refused(r"line 2.*--encoding"):
         read("20 Zoé Al\n".encode() + "40 Zoé Al\n".encode("cp1252"))
 
 
@@ -135,12 +136,12 @@ def test_a_guess_is_noted(read, text_of, said):
     ],
 )
 def test_an_unnamed_column_that_may_be_a_length_is_asked_about(read, text_of, form):
-    with pytest.raises(InputError, match="--columns"):
+    with refused("--columns"):
         read(text_of(form))
 
 
 def test_an_unclear_order_is_asked_about(read):
-    with pytest.raises(InputError, match="--columns"):
+    with refused("--columns"):
         read("1 2 3\n2 3 1\n3 1 2\n1 3 2\n")
 
 
@@ -210,7 +211,7 @@ def test_a_bad_row_is_refused_with_its_line(file_of, text_of, row, line):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_refusals(read, content, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read(content)
 
 
@@ -261,7 +262,7 @@ def test_where(read, text_of, clean):
     "where", ["", "t", "t<1 or t>2", "__import__('os')", "t<x", "d<2", "1<t<2"]
 )
 def test_where_refuses_what_it_cannot_parse(read, text_of, where):
-    with pytest.raises(InputError, match="--where"):
+    with refused("--where"):
         read(text_of(header="t i j"), where=where)
 
 
@@ -309,7 +310,7 @@ def test_workbooks(read, rows, clean):
     assert read(both, roster=both) == clean
     twice = workbook({"Mon": contacts[:9], "Tue": contacts})
     assert read(twice, sheet="tue") == read(twice, sheet="2") == clean
-    with pytest.raises(InputError, match="--sheet"):
+    with refused("--sheet"):
         read(twice)
     with pytest.raises(InputError, match="row 35:"):
         read(workbook({"Data": [[], *contacts, ["soon", 11, 12]]}))

@@ -7,7 +7,7 @@ from math import comb
 import numpy as np
 import pytest
 from builders import network_of, networks
-from checks import inside_windows, links_of
+from checks import inside_windows, links_of, refused
 from hypothesis import assume, given
 
 from epimend.base.errors import InputError, LimitError, ReconstructionError
@@ -123,7 +123,7 @@ ONCE_BETWEEN = [(0, 1, 0, 1), (0, 1, 3, 4), (1, 2, 0, 1)]
 )
 @pytest.mark.parametrize("method", ["wst", "wst-transitivity"])
 def test_failure_cases(sample, case, number, group, method):
-    with pytest.raises(ReconstructionError, match=rf"case {number}\).*--method standin") as caught:
+    with refused(rf"case {number}\).*--method standin", ReconstructionError) as caught:
         rebuild(sample, method)
     assert (caught.value.case, caught.value.group) == (case, group)
     assert group is None or f"group {group}" in str(caught.value)

@@ -5,7 +5,7 @@ import numpy as np
 import polars as pl
 import pytest
 from builders import network_of, networks, small_school
-from checks import inside_windows, links_of
+from checks import inside_windows, links_of, refused
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -155,7 +155,7 @@ def test_files_keep_wear_times_and_which_contacts_are_surrogates(tmp_path, suffi
     ],
 )
 def test_bad_settings_are_refused(options, message):
-    with pytest.raises(em.InputError, match=message):
+    with refused(message):
         em.reconstruct(small_school(), **options)
 
 

@@ -15,6 +15,7 @@ from ...base.errors import InputError, check_choice
 from ...base.files import home_expanded
 from ...base.option_kinds import KEY, defaults_by
 from ...base.options import option
+from ...base.spelling import from_study_file
 from ...epidemics.models import Model
 from ...execution.runner import Runner, Running
 from ...io.reader import read_contacts
@@ -101,7 +102,7 @@ def tables_of(question: str) -> dict[str, Keywords]:
         sections["data"] = {**contacts, **keywords_of(read_contacts, "source")}
     if "model" in takes:
         sections["disease"] = {**_keys(None, preset=str, model=str), **keywords_of(Model)}
-    if issubclass(QUESTIONS[question].result, DiseaseResult):
+    if "model" in takes and issubclass(QUESTIONS[question].result, DiseaseResult):
         of_fit = keywords_of(fit)
         sections["disease"] = {
             **sections["disease"],
@@ -192,6 +193,7 @@ def read_study(path: Path) -> StudyFile:
         raise placed(error, path) from None
 
 
+@from_study_file()
 def run_study(path: str | os.PathLike[str], **running: Unpack[Running]) -> Result:
     """Do what a study file says. Its paths are relative to it, and ``seed`` overrides its own."""
     study = read_study(Path(path))

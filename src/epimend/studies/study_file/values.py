@@ -76,7 +76,7 @@ def placed(error: InputError, path: Path) -> InputError:
     while cause is not None and not isinstance(cause, SettingError):
         cause = cause.__context__
     line = cause and line_of(_content(path)[1], cause.table, cause.key)
-    return InputError(f"{path}, line {line}: {error}" if line else f"{path}: {error}")
+    return InputError(f"{path}{f', line {line}' if line else ''}: {error.message}")
 
 
 def _each(value: Any, change: Callable[[Any], Any]) -> Any:
@@ -97,7 +97,7 @@ def arguments_from(table: Any, keywords: Keywords, what: str) -> dict[str, Any]:
             check_choice(name, keywords, f"{what} setting")
             arguments[name] = checked(value, keywords[name].annotation, name)
         except InputError as error:
-            raise SettingError(str(error), what, name) from None
+            raise SettingError(error.message, what, name) from None
     if absent := [
         name for name, x in keywords.items() if x.default is x.empty and name not in table
     ]:
