@@ -182,7 +182,7 @@ def test_doubtful_intervals(read):
     with pytest.raises(InputError, match=r"line 4.*before it starts"):
         read(content + "a,c,80,60\n")
     milliseconds = f"i,j,start,duration\na,b,{UNIX}000,20\n"
-    with pytest.raises(InputError, match="--duration-unit"):
+    with refused("--duration-unit"):
         read(milliseconds)
     assert read(milliseconds, duration_unit="s").weights.tolist() == [20]
 

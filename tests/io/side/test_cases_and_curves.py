@@ -29,7 +29,7 @@ def test_a_typed_date_in_any_spelling(text):
 def test_typed_dates_that_are_unclear():
     with refused(r"'03/04/2024' in --term .* --date-order"):
         read_dates(["03/04/2024"], "--term")
-    with pytest.raises(InputError, match="cannot read '2024-02-30' in --term"):
+    with refused("cannot read '2024-02-30' in --term"):
         read_dates(["2024-02-30"], "--term")
     assert read_dates(["03/04/2024"], "--term", "month-first") == [date(2024, 3, 4)]
 
