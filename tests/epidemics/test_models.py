@@ -1,4 +1,5 @@
 import math
+from dataclasses import fields
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from scipy import optimize, stats
 
 import epimend as em
 from epimend.epidemics.distributions import draw
+from epimend.epidemics.models import _PLAIN_FIELDS, changed, is_plain
 
 LINK = static([(0, 1)], groups="AB")
 RUNS = 20_000
@@ -191,3 +193,32 @@ def test_bad_parameters_are_refused(kind, options, message):
 def test_an_unreachable_r0_is_refused():
     with pytest.raises(em.InputError, match="meets only 1 people"):
         em.simulate(LINK, em.SIR(r0=2, mu=1e-3), seed=1)
+
+
+NOT_PLAIN = {
+    "infectious_period": "fixed:3d",
+    "susceptibility": {"A": 0},
+    "infectiousness": {"A": 2},
+    "presymptomatic_period": "1d",
+    "dispersion": 0.5,
+    "immune": 0.1,
+    "immune_by_group": {"A": 0.1},
+    "duration": "9d",
+    "term": "2024-10-01:2024-10-09",
+    "airborne": (0, 0.5),
+    "stay": {"A": "7d"},
+}
+
+
+@pytest.mark.parametrize("name", NOT_PLAIN)
+def test_the_fast_engines_get_only_what_they_can_do(name):
+    disease = {"r0": 2, "infectious_period": "3d"}
+    assert is_plain(em.SIR(**disease, airborne=0, immune_by_group={"A": 0}, asymptomatic=0.5))
+    assert not is_plain(em.SIR(**disease | {name: NOT_PLAIN[name]}))
+
+
+def test_a_field_that_nobody_listed_is_not_plain():
+    model = em.SIR(r0=2, infectious_period="3d")
+    assert set(vars(model)) == {x.name for x in fields(model)}
+    plain = {x.name for x in fields(model) if x.name != "immune_by_group"} - set(_PLAIN_FIELDS)
+    assert not any(is_plain(changed(model, **{name: 0.5})) for name in plain)
