@@ -12,11 +12,11 @@ from planning import plan_with_cases
 import epimend as em
 from epimend.base.seeds import stream
 from epimend.base.units import DAY, WEEK
-from epimend.epidemics.engines import Arena
+from epimend.epidemics.engines import IndexedNetwork
 from epimend.epidemics.outbreaks import Detail
 from epimend.execution.runner import Runner
 from epimend.inference.fitting import procedure
-from epimend.inference.fitting.features import Yardstick, amounts_of, features_of
+from epimend.inference.fitting.features import CaseCounting, amounts_of, features_of
 from epimend.inference.fitting.observed import Observed
 from epimend.inference.fitting.posterior import LogUniform
 from epimend.network.contacts import without_missing
@@ -40,11 +40,11 @@ def true_terms(name: str, number: int) -> list[tuple[float, float, float, np.nda
     """On the full data: each term's R0, β and rate, and the person and day of each case seen."""
     full, rng, terms = em.load_dataset(name), stream(1, name, number), []
     experiment = plan_on(full, name).experiment
-    arena, exposures = Arena(full), experiment.exposures_on([full], rng)
+    indexed, exposures = IndexedNetwork(full), experiment.exposures_on([full], rng)
     while len(terms) < TERMS:
         r0, rate = (float(x.quantile(rng.random())) for x in (TRUE_R0, TRUE_RATE))
         own = experiment.with_model(r0=r0, introductions=rate).calibrated_by(exposures)
-        cases = own.run(arena, range(1), int(rng.integers(2**62)))[0].infections
+        cases = own.run(indexed, range(1), int(rng.integers(2**62)))[0].infections
         seen = (cases.symptom_seconds < DAYS * DAY) & (rng.random(len(cases.runs)) < SEEN)
         if seen.any():
             days = (cases.symptom_seconds[seen] // DAY).astype(int)
@@ -64,15 +64,15 @@ def fits_of(name: str, number: int, mended: bool) -> np.ndarray:
     group, shape = np.zeros(len(counted), int), (len(people.group_names) + 1, DAYS)
     group[counted] = people.group
     any_case = Observed(np.zeros(shape, int), 0, 1, ())
-    any_case.counts[0, 0] = 1  # Every term is a line list with groups, so one yardstick serves.
-    yardstick = Yardstick.of(any_case, people, MODEL, MODEL.calendar)
+    any_case.counts[0, 0] = 1  # Every term is a line list with groups, so all are counted alike.
+    counting = CaseCounting.of(any_case, people, MODEL, MODEL.calendar)
     with Runner({"seed": number, "workers": 1}) as runner:
         prior = procedure.Prior(
             procedure.r0_prior(runner, plan.workspace, plan.experiment, None),
             procedure.introductions_prior(len(people), DAYS * DAY),
             (SEEN, SEEN),
         )
-        parts = runner, plan.workspace, plan.experiment, plan.doubt, yardstick, prior
+        parts = runner, plan.workspace, plan.experiment, plan.doubt, counting, prior
         fitter = procedure.Fitter(*parts)
         terms = fitter.from_prior(procedure.DEFAULT_RUNS, procedure.DEFAULT_RECONSTRUCTIONS)
     rows = []
@@ -80,7 +80,7 @@ def fits_of(name: str, number: int, mended: bool) -> np.ndarray:
         counts = np.zeros(shape, int)
         np.add.at(counts, (group[person], day), counted[person])
         if counts.any():
-            draws = fitter.posterior(terms, amounts_of(features_of(counts[None], yardstick))[0])
+            draws = fitter.posterior(terms, amounts_of(features_of(counts[None], counting))[0])
             ratios = draws.beta / beta, draws.introductions / rate, draws.r0 / r0
             rows.append([counts.sum(), *np.quantile(ratios, [0.05, 0.5, 0.95], axis=1).T.ravel()])
     return np.array(rows)

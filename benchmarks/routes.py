@@ -12,7 +12,7 @@ from common import hardware, print_table, seconds
 
 import epimend as em
 from epimend.base.units import DAY
-from epimend.epidemics.engines import Arena
+from epimend.epidemics.engines import IndexedNetwork
 from epimend.epidemics.measures import Measure
 from epimend.epidemics.models import changed
 from epimend.epidemics.outbreaks import Outbreaks, run_outbreaks
@@ -36,12 +36,12 @@ CASES = {
 RUNS, TURNS, HALVINGS = 4000, 12, 14
 
 
-def run(arena: Arena, model: em.Model, measures: Sequence[Measure]) -> Outbreaks:
-    return run_outbreaks(arena, model, range(RUNS), 1, interventions=measures)
+def run(indexed: IndexedNetwork, model: em.Model, measures: Sequence[Measure]) -> Outbreaks:
+    return run_outbreaks(indexed, model, range(RUNS), 1, interventions=measures)
 
 
 def without(
-    arena: Arena, model: em.Model, measures: Sequence[Measure], found: Outbreaks
+    indexed: IndexedNetwork, model: em.Model, measures: Sequence[Measure], found: Outbreaks
 ) -> em.Model:
     """With neither air nor stays, as many imports, and as nearly as can be as many cases."""
     plain = changed(model, airborne=None, stay={}, admitted_infected=None)
@@ -50,19 +50,21 @@ def without(
     low, high = 1e-3 / DAY, 1e3 / DAY
     for _ in range(HALVINGS):
         plain = changed(plain, beta=float(np.sqrt(low * high)))
-        too_few = run(arena, plain, measures).cases.mean() < found.cases.mean()
+        too_few = run(indexed, plain, measures).cases.mean() < found.cases.mean()
         low, high = (plain.beta, high) if too_few else (low, plain.beta)
     return plain
 
 
 def rows() -> Iterator[list[object]]:
     for name, (data, keywords, measures) in CASES.items():
-        arena, model = Arena(em.load_dataset(data)), em.SEIR(**STAGES, **keywords)
-        exposures = draw_exposures(arena.network, model, 200_000, np.random.default_rng(1))
+        indexed, model = IndexedNetwork(em.load_dataset(data)), em.SEIR(**STAGES, **keywords)
+        exposures = draw_exposures(indexed.network, model, 200_000, np.random.default_rng(1))
         model = with_rates(model, [exposures])
-        models = model, without(arena, model, measures, run(arena, model, measures))
-        cases = [run(arena, x, measures).cases.mean() for x in models]
-        turns = [[seconds(partial(run, arena, x, measures)) for x in models] for _ in range(TURNS)]
+        models = model, without(indexed, model, measures, run(indexed, model, measures))
+        cases = [run(indexed, x, measures).cases.mean() for x in models]
+        turns = [
+            [seconds(partial(run, indexed, x, measures)) for x in models] for _ in range(TURNS)
+        ]
         times = np.min(turns, axis=0) / RUNS
         # A ward without newcomers may have too few people to match, so the ratio is for each case.
         ratio = (times[0] / cases[0]) / (times[1] / cases[1])

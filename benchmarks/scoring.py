@@ -21,7 +21,7 @@ from common import FAST, FLU, SLOW
 
 import epimend as em
 from epimend.base.seeds import derive_seed, stream
-from epimend.epidemics.engines import Arena
+from epimend.epidemics.engines import IndexedNetwork
 from epimend.epidemics.outbreaks import Detail
 from epimend.inference.experiment import Experiment
 from epimend.network.contacts import fingerprint, from_contacts, hiding, sum_by_person
@@ -127,10 +127,12 @@ def _experiment(data: str, disease: str) -> Experiment:
     return experiment_on(load(data), model_for(data, disease), Detail())
 
 
-def size_counts(data: str, disease: str, arena: Arena, runs: int, seed: int) -> np.ndarray:
+def size_counts(
+    data: str, disease: str, indexed: IndexedNetwork, runs: int, seed: int
+) -> np.ndarray:
     """How many outbreaks reach each size, in steps of one person of the complete data."""
-    experiment = _experiment(data, disease).at_r0_on([arena.network], stream(seed, "calibrate"))
-    sizes, people = experiment.run(arena, range(runs), seed)[0].sizes, len(load(data).population)
+    experiment = _experiment(data, disease).at_r0_on([indexed.network], stream(seed, "calibrate"))
+    sizes, people = experiment.run(indexed, range(runs), seed)[0].sizes, len(load(data).population)
     return np.bincount(np.rint(sizes * people).astype(int), minlength=people + 1)
 
 
@@ -142,8 +144,8 @@ def truth(data: str, disease: str) -> np.ndarray:
     path = Path(tempfile.gettempdir()) / f"epimend-truth-{sha256(key.encode()).hexdigest()}.npy"
     if path.exists():
         return np.load(path)
-    arena = Arena(network)
-    counts = sum(size_counts(data, disease, arena, _TRUE_RUNS // 10, k) for k in range(10))
+    indexed = IndexedNetwork(network)
+    counts = sum(size_counts(data, disease, indexed, _TRUE_RUNS // 10, k) for k in range(10))
     with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as draft:
         np.save(draft, counts)
     Path(draft.name).replace(path)
@@ -221,8 +223,8 @@ def outbreaks(
                 network = fitted[key](stream(seed, "mend"))
         except em.ReconstructionError:
             continue
-        arena = Arena(network)
-        counts[number] = [size_counts(cell.data, x, arena, runs, seed) for x in cell.diseases]
+        indexed = IndexedNetwork(network)
+        counts[number] = [size_counts(cell.data, x, indexed, runs, seed) for x in cell.diseases]
     return counts
 
 

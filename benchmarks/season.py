@@ -13,9 +13,9 @@ from matsumoto import CALENDAR, MENDING, cases_of, sample_of, schools
 from planning import plan_with_cases
 
 import epimend as em
-from epimend.inference.fitting.features import Yardstick, amounts_of, features_of
+from epimend.inference.fitting.features import CaseCounting, amounts_of, features_of
 from epimend.inference.fitting.observed import observed_cases
-from epimend.inference.fitting.terms import Guess, Job, simulate_terms
+from epimend.inference.fitting.terms import Job, Proposal, simulate_terms
 from epimend.io.side.cases import read_cases
 from epimend.report.figures import style
 
@@ -39,11 +39,11 @@ def season(school: int, r0: list[float] | None) -> tuple[int, np.ndarray, np.nda
     plan = plan_with_cases(sample, model, **MENDING)
     rows = read_cases(cases_of(school))
     seen = observed_cases(rows, people, model.calendar, reinfects=False, turnover=False)
-    yardstick = Yardstick.of(seen, people, model, model.calendar)
-    real = features_of(seen.counts[None], yardstick)
-    guesses = tuple(Guess(r0, rate, (1, 1)) for r0 in np.linspace(*flu.r0_range, 5).tolist())
+    counting = CaseCounting.of(seen, people, model, model.calendar)
+    real = features_of(seen.counts[None], counting)
+    proposals = tuple(Proposal(r0, rate, (1, 1)) for r0 in np.linspace(*flu.r0_range, 5).tolist())
     jobs = [
-        Job(plan.experiment, plan.doubt.middle, yardstick, guesses, RUNS, 1, k, keep_counts=True)
+        Job(plan.experiment, plan.doubt.middle, counting, proposals, RUNS, 1, k, keep_counts=True)
         for k in range(RECONSTRUCTIONS)
     ]
     terms = [simulate_terms(plan.workspace, job) for job in jobs]

@@ -52,8 +52,8 @@ def without_contacts(
     network: em.ContactNetwork, shares: dict[str, float], seed: int
 ) -> em.ContactNetwork:
     lines, chances = network.timelines, np.array([shares.get(kind, 0) for kind in KINDS])
-    luck = np.random.default_rng(seed).random(network.n_contacts)
-    kept = luck >= chances[kinds_of(network)[lines.owners]]
+    draws = np.random.default_rng(seed).random(network.n_contacts)
+    kept = draws >= chances[kinds_of(network)[lines.owners]]
     return with_parts(network, lines.owners[kept], lines.starts[kept], lines.ends[kept])
 
 

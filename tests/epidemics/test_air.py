@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 import epimend as em
 from epimend.epidemics.air import on_site, time_together
-from epimend.epidemics.engines import Arena
+from epimend.epidemics.engines import IndexedNetwork
 from epimend.epidemics.models import changed
 from epimend.epidemics.outbreaks import run_outbreaks
 from epimend.epidemics.r0 import draw_exposures, draw_offspring, with_rates
@@ -35,7 +35,9 @@ def in_room(beta=0.0, rate=1e-3, **traits):
 
 
 def cases(network, model, *measures):
-    return run_outbreaks(Arena(network), model, range(20_000), 1, interventions=measures).cases
+    return run_outbreaks(
+        IndexedNetwork(network), model, range(20_000), 1, interventions=measures
+    ).cases
 
 
 def ready(network, model):

@@ -4,7 +4,7 @@ from builders import network_of, networks, small_sample
 from hypothesis import given
 
 import epimend as em
-from epimend.epidemics.engines import Arena
+from epimend.epidemics.engines import IndexedNetwork
 from epimend.epidemics.outbreaks import run_outbreaks
 from epimend.network.timelines import Copies
 
@@ -41,13 +41,13 @@ def assert_indexes(people, network):
 
 @given(networks())
 def test_the_index_holds_every_tick_of_contact_for_both_people(network):
-    assert_indexes(Arena(network, 1).people, network)
+    assert_indexes(IndexedNetwork(network, 1).people, network)
 
 
 def test_links_that_copy_one_timeline_are_indexed_without_writing_it_out():
     whole = em.reconstruct(small_sample(), seed=1)
     em.simulate(whole, em.SIR(0.01, 1e-5), runs=5, seed=1)
-    people = Arena(whole, 1).people
+    people = IndexedNetwork(whole, 1).people
     assert isinstance(whole.timelines, Copies)
     assert "_lazy_starts" not in vars(whole.timelines)
     assert_indexes(people, whole)
@@ -55,7 +55,7 @@ def test_links_that_copy_one_timeline_are_indexed_without_writing_it_out():
 
 def test_a_mirror_too_large_for_its_field_loses_only_its_lowest_bits():
     network = network_of([(0, 1, 0, 70_000), (1, 2, 5, 70_000)])
-    people = Arena(network, 1).people
+    people = IndexedNetwork(network, 1).people
     assert people.mirror_bits == 2
     assert_indexes(people, network)
 
@@ -67,7 +67,7 @@ def test_rows_widen_when_step_and_partner_do_not_fit_in_one_word(people, late, s
     network = network_of(
         [(i, j + people - 4, start + late, end + late) for i, j, start, end in CHAIN]
     )
-    pieces = Arena(network, 1).partners
+    pieces = IndexedNetwork(network, 1).partners
     assert pieces.rows.itemsize == size
     assert_indexes(pieces, network)
 
@@ -75,9 +75,9 @@ def test_rows_widen_when_step_and_partner_do_not_fit_in_one_word(people, late, s
 @pytest.mark.parametrize("ticks", [1, 3])
 def test_an_index_built_in_blocks_is_the_same(ticks, monkeypatch):
     network = em.reconstruct(small_sample(), seed=1)
-    whole = Arena(network, ticks).partners
+    whole = IndexedNetwork(network, ticks).partners
     monkeypatch.setattr("epimend.epidemics.index._SORTED_AT_ONCE", 1000)
-    parts = Arena(network, ticks).people
+    parts = IndexedNetwork(network, ticks).people
     assert len(whole.rows) > network.schedule.span / ticks > 1000
     assert not parts.mirrored
     for field in ("rows", "cover", "guide"):
@@ -89,9 +89,9 @@ def test_an_index_built_in_blocks_is_the_same(ticks, monkeypatch):
 )
 def test_outbreaks_without_mirrors_are_as_large(model, monkeypatch):
     network = em.reconstruct(small_sample(), seed=1)
-    sizes = [run_outbreaks(Arena(network), model, range(20_000), 1).sizes]
+    sizes = [run_outbreaks(IndexedNetwork(network), model, range(20_000), 1).sizes]
     monkeypatch.setattr("epimend.epidemics.index._SORTED_AT_ONCE", 1000)
-    sizes.append(run_outbreaks(Arena(network), model, range(20_000), 2).sizes)
+    sizes.append(run_outbreaks(IndexedNetwork(network), model, range(20_000), 2).sizes)
     error = np.sqrt(np.var(sizes, axis=1).sum() / 20_000)
     assert 0.05 < sizes[0].mean() < 0.9
     assert sizes[1].mean() == pytest.approx(sizes[0].mean(), abs=4 * error)

@@ -9,7 +9,7 @@ from exact import assert_chance, assert_mean
 
 import epimend as em
 from epimend.base.units import DAY
-from epimend.epidemics.engines import Arena
+from epimend.epidemics.engines import IndexedNetwork
 from epimend.epidemics.outbreaks import run_outbreaks
 
 LINK = static([(0, 1)], groups="AB")
@@ -18,7 +18,7 @@ FLU = em.SEIR(1e-3, latent_period="1d", infectious_period="gamma:3d:1d")
 
 
 def run(network, model, *measures, runs=20_000):
-    return run_outbreaks(Arena(network), model, range(runs), 1, interventions=measures)
+    return run_outbreaks(IndexedNetwork(network), model, range(runs), 1, interventions=measures)
 
 
 @pytest.mark.parametrize(
@@ -237,7 +237,10 @@ def test_a_measure_can_start_and_end_on_dates():
     term = em.SIR(0, "1/d", term="2024-10-01:2024-10-31")
     daily = {"interval": "1d", "end": "10 Oct 2024"}
     plans = [em.Testing(**daily, start=date(2024, 10, 8))], [em.Testing(**daily, start="2d")]
-    found = [run_outbreaks(Arena(complete(2)), term, range(5), 1, interventions=x) for x in plans]
+    found = [
+        run_outbreaks(IndexedNetwork(complete(2)), term, range(5), 1, interventions=x)
+        for x in plans
+    ]
     assert [set(x.tests) for x in found] == [{2 * 3}, {2 * 8}]
     assert str(plans[0][0]).endswith("(from 2024-10-08 until 2024-10-10)")
     for model, start, message in [

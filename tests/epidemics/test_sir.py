@@ -11,7 +11,7 @@ from scipy.stats import kstest
 import epimend as em
 from epimend.base.accelerate import kernel
 from epimend.base.draws import exponential, fill_exponentials, new_state, uniform
-from epimend.epidemics.engines import Arena, choose_engine
+from epimend.epidemics.engines import IndexedNetwork, choose_engine
 from epimend.epidemics.outbreaks import Detail, largest_small, run_outbreaks
 
 ENGINES = {
@@ -41,7 +41,7 @@ def law_of(name):
 def test_sizes_follow_the_master_equation(name, engine, ticks):
     network, beta, mu = TINY[name]
     found = run_outbreaks(
-        Arena(network, ticks), em.SIR(beta, mu), range(150_000), 1, **ENGINES[engine]
+        IndexedNetwork(network, ticks), em.SIR(beta, mu), range(150_000), 1, **ENGINES[engine]
     )
     assert_follows(found.cases.tolist(), law_of(name))
 
@@ -50,9 +50,12 @@ def test_a_recording_too_long_for_narrow_rows_follows_it_too():
     late = [(i, j, start + 70_000, end + 70_000) for i, j, start, end in CHAIN]
     network = network_of([(0, 3, 0, 5), *late])
     law = {k: chance for k, chance in enumerate(sir_sizes(network, 0.004, 1e-6)) if k}
-    assert Arena(network).people.rows.dtype["step"] == np.uint32
+    assert IndexedNetwork(network).people.rows.dtype["step"] == np.uint32
     assert_follows(
-        run_outbreaks(Arena(network), em.SIR(0.004, 1e-6), range(60_000), 1).cases.tolist(), law
+        run_outbreaks(
+            IndexedNetwork(network), em.SIR(0.004, 1e-6), range(60_000), 1
+        ).cases.tolist(),
+        law,
     )
 
 
@@ -77,15 +80,17 @@ def test_without_a_period_transmission_stops_at_the_end(engine, beta):
     network, mu, span = static([(0, 1)], period="none"), 0.004, 200
     rate = beta + mu
     chance = beta / rate * (1 - (1 - math.exp(-rate * span)) / (rate * span))
-    found = run_outbreaks(Arena(network), em.SIR(beta, mu), range(40_000), 1, **ENGINES[engine])
+    found = run_outbreaks(
+        IndexedNetwork(network), em.SIR(beta, mu), range(40_000), 1, **ENGINES[engine]
+    )
     assert_chance(found.cases == 2, chance)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_extreme_rates_end(engine):
-    arena, options = Arena(static([(0, 1), (1, 2)])), ENGINES[engine]
-    assert set(run_outbreaks(arena, em.SIR(0, 1e-3), range(50), 1, **options).cases) == {1}
-    assert set(run_outbreaks(arena, em.SIR(1e7, 1e-3), range(50), 1, **options).cases) == {3}
+    indexed, options = IndexedNetwork(static([(0, 1), (1, 2)])), ENGINES[engine]
+    assert set(run_outbreaks(indexed, em.SIR(0, 1e-3), range(50), 1, **options).cases) == {1}
+    assert set(run_outbreaks(indexed, em.SIR(1e7, 1e-3), range(50), 1, **options).cases) == {3}
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -93,7 +98,7 @@ def test_extreme_rates_end(engine):
 def test_every_transmission_is_from_an_infectious_partner(engine, network):
     detail = Detail(transmissions=True)
     found = run_outbreaks(
-        Arena(network), em.SIR(0.01, 1e-5), range(10), 1, detail=detail, **ENGINES[engine]
+        IndexedNetwork(network), em.SIR(0.01, 1e-5), range(10), 1, detail=detail, **ENGINES[engine]
     )
     links = set(zip(network.first.tolist(), network.second.tolist(), strict=True))
     seen = {}

@@ -6,7 +6,7 @@ from scipy.linalg import expm
 
 import epimend as em
 from epimend.epidemics.endemic import drifts, run_endemic
-from epimend.epidemics.engines import Arena
+from epimend.epidemics.engines import IndexedNetwork
 from epimend.epidemics.propagator import propagator_thresholds
 
 # Busy for a third of the period, so that a state stored at the wrong phase would show.
@@ -19,8 +19,8 @@ DAY_AND_NIGHT = network_of(
 @pytest.mark.parametrize("engine", ["event", "gillespie"])
 @pytest.mark.parametrize(("beta", "mu"), [(6e-4, 1e-4), (1e-4, 2e-4)])
 def test_matches_the_exact_quasi_stationary_law(engine, beta, mu):
-    rng, arena = np.random.default_rng(1), Arena(DAY_AND_NIGHT)
-    found = [run_endemic(arena, em.SIS(beta, mu), 400, rng, engine) for _ in range(8)]
+    rng, indexed = np.random.default_rng(1), IndexedNetwork(DAY_AND_NIGHT)
+    found = [run_endemic(indexed, em.SIS(beta, mu), 400, rng, engine) for _ in range(8)]
     for name, exact in zip(
         ("prevalence", "susceptibility"), sis_moments(DAY_AND_NIGHT, beta, mu), strict=True
     ):
@@ -51,13 +51,15 @@ def test_a_slow_invasion_is_waited_for():
 def test_the_propagator_gives_the_closed_form_on_regular_graphs():
     ring = static([(k, (k + step) % 20) for k in range(20) for step in (1, 2)])
     mus = np.array([1e-5, 1e-2, 1.0])
-    assert propagator_thresholds(Arena(ring), mus) == pytest.approx(mus / 4, rel=1e-4)
-    assert propagator_thresholds(Arena(complete(7)), mus) == pytest.approx(mus / 6, rel=1e-4)
+    assert propagator_thresholds(IndexedNetwork(ring), mus) == pytest.approx(mus / 4, rel=1e-4)
+    assert propagator_thresholds(IndexedNetwork(complete(7)), mus) == pytest.approx(
+        mus / 6, rel=1e-4
+    )
 
 
 def test_the_propagator_has_a_spectral_radius_of_one_at_its_threshold():
     mu = 2e-4
-    (beta,) = propagator_thresholds(Arena(DAY_AND_NIGHT), [mu])
+    (beta,) = propagator_thresholds(IndexedNetwork(DAY_AND_NIGHT), [mu])
     lap = np.eye(4)
     for seconds, pairs in snapshots(DAY_AND_NIGHT):
         adjacency = np.zeros((4, 4))

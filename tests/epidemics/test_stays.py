@@ -16,7 +16,7 @@ from scipy import stats
 import epimend as em
 from epimend.base.units import DAY
 from epimend.epidemics.distributions import as_distribution, draw, draw_ongoing
-from epimend.epidemics.engines import Arena
+from epimend.epidemics.engines import IndexedNetwork
 from epimend.epidemics.kernels.world import AIR
 from epimend.epidemics.models import changed
 from epimend.epidemics.outbreaks import Detail, run_outbreaks
@@ -30,7 +30,7 @@ STAYS = ["7d", "fixed:7d", "gamma:7d:3d", "weibull:7d:9d", "lognormal:7d:9d"]
 
 def run(network, model, *measures, runs=20_000):
     options = {"interventions": measures, "detail": Detail(transmissions=True)}
-    return run_outbreaks(Arena(network), model, range(runs), 1, **options)
+    return run_outbreaks(IndexedNetwork(network), model, range(runs), 1, **options)
 
 
 @pytest.mark.parametrize("stay", STAYS)
@@ -79,7 +79,10 @@ def test_each_newcomer_has_a_chance_of_a_vaccine():
 
 def test_a_place_can_change_hands_within_one_step():
     model = em.SIR(1e3, infectious_period="fixed:1000s", stay={"P": "fixed:50s"}, first_group="N")
-    assert np.median(run_outbreaks(Arena(LINK, ticks=10), model, range(50), 1).cases) == 1 + 21
+    assert (
+        np.median(run_outbreaks(IndexedNetwork(LINK, ticks=10), model, range(50), 1).cases)
+        == 1 + 21
+    )
 
 
 def test_reinfections_count_each_occupant_once():
@@ -158,7 +161,7 @@ def test_on_any_network_cases_come_from_someone_infectious_and_there(network, ti
         em.Tracing(),
     ]
     options = {"interventions": plan, "detail": Detail(transmissions=True)}
-    found = run_outbreaks(Arena(network, ticks), model, range(10), 1, **options)
+    found = run_outbreaks(IndexedNetwork(network, ticks), model, range(10), 1, **options)
     assert np.all((found.sizes >= 0) & (found.sizes <= 1))
     tree, latest, infected = found.infections, {}, set()
     for k, (who, by), times, (event, occupant) in zip(*tree[:3], tree.origins, strict=True):

@@ -8,7 +8,7 @@ from builders import complete, small_school, static
 from exact import assert_chance, assert_mean
 
 import epimend as em
-from epimend.epidemics.engines import Arena
+from epimend.epidemics.engines import IndexedNetwork
 from epimend.epidemics.outbreaks import Detail, run_outbreaks
 
 LINK = static([(0, 1)], groups="AB")
@@ -18,7 +18,7 @@ EARLY = {"presymptomatic_period": "fixed:500s", "presymptomatic_infectiousness":
 
 def run(network, model, *measures, runs=20_000):
     options = {"interventions": measures, "detail": Detail(timing=True)}
-    return run_outbreaks(Arena(network), model, range(runs), 1, **options)
+    return run_outbreaks(IndexedNetwork(network), model, range(runs), 1, **options)
 
 
 @pytest.mark.parametrize(

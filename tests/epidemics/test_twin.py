@@ -9,7 +9,7 @@ from builders import network_of
 from twin import HOUR, WEEK, Twin
 
 import epimend as em
-from epimend.epidemics.engines import Arena
+from epimend.epidemics.engines import IndexedNetwork
 from epimend.epidemics.kernels.cases import EVENT
 from epimend.epidemics.kernels.world import AIR
 from epimend.epidemics.models import changed
@@ -213,7 +213,7 @@ def test_the_engine_agrees_with_the_twin(name):
     for who, own in SHIFTS.items():
         on_site[:, who] &= np.any([(low <= HOURS) & (high > HOURS) for low, high in own], axis=0)
     options = {"interventions": measures, "detail": Detail(transmissions=True)}
-    found = run_outbreaks(Arena(network), model, range(20_000), 1, **options)
+    found = run_outbreaks(IndexedNetwork(network), model, range(20_000), 1, **options)
     met = met | met.transpose(0, 2, 1)
     twin = Twin(met, on_site, GROUPS, model, measures, runs=3000, seed=1).run()
     by_air = found.infections.origins[:, EVENT] == AIR

@@ -8,17 +8,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from epimend.inference.fitting.features import Yardstick, features_of
+from epimend.inference.fitting.features import CaseCounting, features_of
 from epimend.inference.fitting.posterior import LogUniform, expit, logit, posterior_draws
 
-YARDSTICK = Yardstick(0, 1, 20, (5, 5, 10), 0.0, 4, (8, 14), (), (3, 4))
+COUNTING = CaseCounting(0, 1, 20, (5, 5, 10), 0.0, 4, (8, 14), (), (3, 4))
 
 
 @given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 19)), min_size=1, max_size=30))
 def test_features_count_the_pairs_that_a_plain_loop_does(cases):
     counts = np.zeros((1, 4, 20), int)
     np.add.at(counts[0], tuple(np.transpose(cases)), 1)
-    found = {name: x.amount[0] for name, x in features_of(counts, YARDSTICK).items()}
+    found = {name: x.amount[0] for name, x in features_of(counts, COUNTING).items()}
     pairs = [(a[0] == b[0], abs(a[1] - b[1])) for a, b in combinations(cases, 2)]
     days = {day for _, day in cases}
     assert found["close_within_groups"] == 2 * sum(same and gap <= 4 for same, gap in pairs)

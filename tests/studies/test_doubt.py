@@ -91,9 +91,9 @@ def test_draws_give_the_exact_interval_of_a_term_with_no_spread():
 def test_more_ranges_share_the_runs_of_one(monkeypatch):
     runs, usual = [], Experiment.run
 
-    def counted(self, arena, numbers, key):
+    def counted(self, indexed, numbers, key):
         runs.append(len(numbers))
-        return usual(self, arena, numbers, key)
+        return usual(self, indexed, numbers, key)
 
     monkeypatch.setattr(Experiment, "run", counted)
     model, quick = em.SIR(r0=(2, 3), infectious_period="3d"), BARE | {"runs": 600}

@@ -50,12 +50,12 @@ def simulated(monkeypatch):
     seen = []
 
     def spying(engine):
-        def run(arena, *args, **options):
-            clock, starts = arena.network.schedule, arena.network.timelines.starts
+        def run(indexed, *args, **options):
+            clock, starts = indexed.network.schedule, indexed.network.timelines.starts
             first = np.unique(clock.local_at(starts) // DAY, return_index=True)[1]
             counts = np.bincount(weekday_at(clock, starts[first]), minlength=7)
             seen.append((counts * WEEK / clock.period).tolist())
-            return engine(arena, *args, **options)
+            return engine(indexed, *args, **options)
 
         return run
 

@@ -71,33 +71,33 @@ def share_of_air(people: Population) -> Floats:
     return 1 / np.maximum(people.group_sizes()[people.group] - 1, 1)
 
 
-class Seating(NamedTuple):
+class Roommates(NamedTuple):
     """``members`` are those simulated, by group. The rest is by person, as in ``ROOMMATE``."""
 
     members: Ints
-    door: Ints
+    first: Ints
     mates: Ints
-    seat: Ints
+    rank: Ints
 
 
-def seating(people: Population) -> Seating:
+def roommates(people: Population) -> Roommates:
     simulated, sizes = np.flatnonzero(people.present), people.group_sizes(people.present)
     members = simulated[np.argsort(people.group[simulated], kind="stable")]
-    door, seat = offsets_of(sizes)[people.group], np.zeros(len(people), np.int64)
-    seat[members] = np.arange(len(members)) - door[members]
-    return Seating(members, door, (sizes[people.group] - 1) * people.present, seat)
+    first, rank = offsets_of(sizes)[people.group], np.zeros(len(people), np.int64)
+    rank[members] = np.arange(len(members)) - first[members]
+    return Roommates(members, first, (sizes[people.group] - 1) * people.present, rank)
 
 
 def rooms_of(network: ContactNetwork, rate: float, step_seconds: float) -> Rooms:
     """``rate`` is that of a case's attempts on its whole group, per second."""
     network, rate = within_period(network), rate * step_seconds
-    clock, seats, (lines, row) = network.schedule, seating(network.population), on_site(network)
+    clock, rooms, (lines, row) = network.schedule, roommates(network.population), on_site(network)
     tick, before = clock.resolution / step_seconds, offsets_of(lines.ends - lines.starts)
     person = np.zeros(len(row), ROOMMATE)
-    person["door"], person["mates"], person["seat"] = seats.door, seats.mates, seats.seat
+    person["first"], person["mates"], person["rank"] = rooms.first, rooms.mates, rooms.rank
     person["low"], person["high"] = lines.offsets[row], lines.offsets[row + 1]
     person["total"] = np.diff(before[lines.offsets])[row] * tick
-    person["rate"] = rate * seats.mates * share_of_air(network.population) * (person["total"] > 0)
+    person["rate"] = rate * rooms.mates * share_of_air(network.population) * (person["total"] > 0)
     earlier = before[:-1] - before[lines.offsets[lines.owners]]
     spells = np.column_stack([lines.starts, lines.ends, earlier]) * float(tick)
-    return Rooms(person, seats.members, spells, (clock.period or math.inf) / step_seconds)
+    return Rooms(person, rooms.members, spells, (clock.period or math.inf) / step_seconds)

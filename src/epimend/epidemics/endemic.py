@@ -19,7 +19,7 @@ from ..base.limits import check_limit
 from ..base.stopping import current_flag, stop_if_asked
 from ..base.units import DAY
 from .disease import first_case_candidates
-from .engines import Arena
+from .engines import IndexedNetwork
 from .kernels.gillespie import advance_sis_gillespie, new_health
 from .kernels.queue import new_queue
 from .kernels.sis import States, advance_sis
@@ -34,7 +34,7 @@ _RECORDED_TICKS, _RECORDED_SECONDS = 50_000, 1e6
 _NEGLIGIBLE_DRIFT = 0.005
 
 
-class Level(NamedTuple):
+class EndemicLevel(NamedTuple):
     """What one ensemble of ``runs`` settled at. ``susceptibility`` is the fluctuation χ.
 
     ``extinction_rate`` is how often, per second, a run dies out.
@@ -52,18 +52,23 @@ class Ensemble:
     """The runs, advanced one block (a whole number of periods) at a time."""
 
     def __init__(
-        self, arena: Arena, model: Model, runs: int, engine: str, rng: np.random.Generator
+        self,
+        indexed: IndexedNetwork,
+        model: Model,
+        runs: int,
+        engine: str,
+        rng: np.random.Generator,
     ) -> None:
-        people = arena.network.population
+        people = indexed.network.population
         self.rng, self.engine = rng, engine
-        self.pieces = arena.steps if engine == "gillespie" else arena.people
-        self.beta = (model.beta or 0.0) * self.pieces.step_seconds
-        self.mu = model.mu * self.pieces.step_seconds
-        periods = math.ceil(_BLOCK / self.mu / self.pieces.period)
-        self.block = periods * self.pieces.period
+        self.index = indexed.steps if engine == "gillespie" else indexed.people
+        self.beta = (model.beta or 0.0) * self.index.step_seconds
+        self.mu = model.mu * self.index.step_seconds
+        periods = math.ceil(_BLOCK / self.mu / self.index.period)
+        self.block = periods * self.index.period
         self.checkpoints = math.ceil(self.block * self.mu / _CHECKPOINT)
         # With no factor in common, a block's checkpoints spread evenly over the hours of the day.
-        days = max(1, round(self.block * self.pieces.step_seconds / DAY))
+        days = max(1, round(self.block * self.index.step_seconds / DAY))
         while math.gcd(self.checkpoints, periods * days) > 1:
             self.checkpoints += 1
         check_limit("CASES", runs * len(people) / 10, "tens of people in all stored SIS states")
@@ -76,7 +81,7 @@ class Ensemble:
         self.states.infectious[:, : model.first_cases] = np.resize(order, (runs, model.first_cases))
         self.states.counts[:] = model.first_cases
         self.sources = np.arange(runs)
-        self.now = rng.random() * self.pieces.period
+        self.now = rng.random() * self.index.period
         self.queue = new_queue(8 * len(people) + 1024)
         self.health = new_health(len(people))
         self.log_survival = 0.0
@@ -84,7 +89,7 @@ class Ensemble:
     def _advance(self, length: float) -> None:
         """Go to the next checkpoint, trying again in the rare event that every run dies out."""
         state, flag = new_state(self.rng), current_flag()
-        stretch = (self.pieces, self.beta, self.mu, self.now, self.now + length)
+        stretch = (self.index, self.beta, self.mu, self.now, self.now + length)
         moves = (self.states, self.sources, self.spare)
         while True:
             trial = state.copy()
@@ -106,7 +111,7 @@ class Ensemble:
                 state = trial
                 self.log_survival -= 1
         self.states, self.spare = self.spare, self.states
-        self.now = (self.now + length) % self.pieces.period
+        self.now = (self.now + length) % self.index.period
         alive = self.states.counts > 0
         self.log_survival += math.log(alive.sum() / len(alive))
         self.sources = np.arange(len(alive))
@@ -149,28 +154,32 @@ def _standard_error(series: Floats) -> float:
 
 
 def run_endemic(
-    arena: Arena, model: Model, runs: int, rng: np.random.Generator, engine: str = "event"
-) -> Level:
+    indexed: IndexedNetwork,
+    model: Model,
+    runs: int,
+    rng: np.random.Generator,
+    engine: str = "event",
+) -> EndemicLevel:
     """Wait until the prevalence stops drifting, then record it and its susceptibility χ."""
-    clock = arena.network.schedule
+    clock = indexed.network.schedule
     if clock.period is None:
         raise InputError(
             "an endemic level needs a recording that repeats; drop --period none, or give "
             "--duration to follow single outbreaks"
         )
-    ensemble = Ensemble(arena, model, runs, engine, rng)
+    ensemble = Ensemble(indexed, model, runs, engine, rng)
     window = _FIRST_WINDOW
     while (drifting := drifts(ensemble.blocks(window)[0])) and window < _LAST_WINDOW:
         window *= 2
-    block_seconds = ensemble.block * ensemble.pieces.step_seconds
+    block_seconds = ensemble.block * ensemble.index.step_seconds
     least = min(_RECORDED_TICKS * clock.resolution, _RECORDED_SECONDS)
     recorded, settled = (
         max(_RECORDED_BLOCKS, math.ceil(least / block_seconds)),
         ensemble.log_survival,
     )
     means, variances = ensemble.blocks(recorded)
-    present = arena.network.population.present.sum()
-    return Level(
+    present = indexed.network.population.present.sum()
+    return EndemicLevel(
         runs,
         float(means.mean() / present),
         float(_standard_error(means) / present),

@@ -7,23 +7,23 @@ from ..base.lazy import lazy
 from ..network.calendar import Week
 from ..network.contacts import ContactNetwork, require_times
 from .index import IndexByPerson, by_step, ticks_per_step
-from .kernels.pieces import Pieces
+from .kernels.contact_index import Index
 from .models import Model, is_plain
 
 
-class Arena:
+class IndexedNetwork:
     """A network with its contact indexes, each built on first use and shared between threads."""
 
     def __init__(self, network: ContactNetwork, ticks: int | None = None) -> None:
         require_times(network, "simulating")
         self.network = network
         self.ticks = ticks
-        self._weekly: dict[Week, Arena] = {}
+        self._weekly: dict[Week, IndexedNetwork] = {}
 
-    def on(self, week: Week) -> Arena:
-        """The same for the network as that calendar lays it out."""
+    def on(self, week: Week) -> IndexedNetwork:
+        """The network as that calendar lays it out."""
         if week.holds and week not in self._weekly:
-            self._weekly[week] = Arena(week.lay_out(self.network), self.ticks)
+            self._weekly[week] = IndexedNetwork(week.lay_out(self.network), self.ticks)
         return self._weekly[week] if week.holds else self
 
     @lazy
@@ -35,16 +35,16 @@ class Arena:
         return IndexByPerson(self.network, self.ticks, mirrored=False)
 
     @property
-    def people(self) -> Pieces:
-        return self._mirrored.pieces()
+    def people(self) -> Index:
+        return self._mirrored.built()
 
     @property
-    def partners(self) -> Pieces:
+    def partners(self) -> Index:
         """As ``people``, but without mirrors, which the general engine does not need."""
-        return self._narrow.pieces()
+        return self._narrow.built()
 
     @lazy
-    def steps(self) -> Pieces:
+    def steps(self) -> Index:
         return by_step(self.network, self.ticks)
 
 

@@ -5,7 +5,7 @@ A person's pieces lie end to end, so the place of a transmission attempt in thei
 an array index. A step is one tick where that takes few pieces. Otherwise it is longer, and each
 piece records which part of its step it covers, so that memory follows the number of contacts.
 
-Pieces are first sorted by step, and then dealt out to their two people in that order.
+Index are first sorted by step, and then dealt out to their two people in that order.
 """
 
 from __future__ import annotations
@@ -24,8 +24,8 @@ from ..network.contacts import ContactNetwork, sum_by_person
 from ..network.folding import within_period
 from ..network.timelines import Timelines
 from ..network.wear import Spells
-from .kernels.pieces import MIRROR, PARTNER, STEP, Pieces
-from .kernels.sorting import Shared, count_pieces, fill_people, fill_steps
+from .kernels.contact_index import MIRROR, PARTNER, STEP, Index
+from .kernels.sorting import LinkGroups, count_pieces, fill_people, fill_steps
 
 _PIECES_PER_CONTACT = 6
 _ALWAYS_AFFORDABLE = 2**20
@@ -55,10 +55,10 @@ def _narrowest(largest: int) -> type:
     return np.uint16 if largest < 2**16 else np.uint32
 
 
-def _empty(network: ContactNetwork, ticks: int, offsets: Ints, rows: Any) -> Pieces:
+def _empty(network: ContactNetwork, ticks: int, offsets: Ints, rows: Any) -> Index:
     clock = network.schedule
     seconds = float(ticks * clock.resolution)
-    return Pieces(
+    return Index(
         offsets,
         np.empty(offsets[-1], rows),
         np.empty((offsets[-1] if ticks > 1 else 0, 2), np.float32),
@@ -68,16 +68,16 @@ def _empty(network: ContactNetwork, ticks: int, offsets: Ints, rows: Any) -> Pie
     )
 
 
-def _sharing(network: ContactNetwork, links: Ints) -> Shared:
+def _sharing(network: ContactNetwork, links: Ints) -> LinkGroups:
     rows = network.timelines.as_copies()[1][links]
     order = stable_order(rows)
     rows, links = rows[order], links[order]
     bounds = np.flatnonzero(np.diff(rows, prepend=-1, append=-1))
     pairs = np.column_stack([network.first[links], network.second[links]])
-    return Shared(rows[bounds[:-1]], bounds, pairs.astype(_narrowest(len(network.population))))
+    return LinkGroups(rows[bounds[:-1]], bounds, pairs.astype(_narrowest(len(network.population))))
 
 
-def _steps(network: ContactNetwork, ticks: int, links: Ints) -> Pieces:
+def _steps(network: ContactNetwork, ticks: int, links: Ints) -> Index:
     """The pieces of some links, by step."""
     lines, shared = _spells(network.timelines.as_copies()[0]), _sharing(network, links)
     changes, copies = np.zeros(_count_steps(network, ticks) + 1, np.int64), np.diff(shared.bounds)
@@ -87,7 +87,7 @@ def _steps(network: ContactNetwork, ticks: int, links: Ints) -> Pieces:
     return steps
 
 
-def by_step(network: ContactNetwork, ticks: int | None = None) -> Pieces:
+def by_step(network: ContactNetwork, ticks: int | None = None) -> Index:
     """The pieces of each step."""
     network = within_period(network)
     return _steps(network, ticks or ticks_per_step(network), np.arange(network.n_links))
@@ -109,7 +109,7 @@ def _record(step: type, partner_at: int, mirror_at: int) -> np.dtype[Any]:
     return np.dtype({"names": [STEP, PARTNER, MIRROR], "formats": formats, "offsets": offsets})
 
 
-def _room_for_people(network: ContactNetwork, ticks: int, mirrored: bool) -> Pieces:
+def _room_for_people(network: ContactNetwork, ticks: int, mirrored: bool) -> Index:
     """The index by person, with nothing in its rows or its guide yet."""
     size, steps = len(network.population), _count_steps(network, ticks)
     counts = _pieces_by_person(network, ticks)
@@ -131,7 +131,7 @@ def _room_for_people(network: ContactNetwork, ticks: int, mirrored: bool) -> Pie
     return people._replace(guide=guide, guide_bits=guide_bits)
 
 
-def _fill_block(network: ContactNetwork, ticks: int, people: Pieces, low: int, high: int) -> None:
+def _fill_block(network: ContactNetwork, ticks: int, people: Index, low: int, high: int) -> None:
     """Give the people ``low:high`` their pieces."""
     stop_if_asked()
     one, other = ((low <= end) & (end < high) for end in (network.first, network.second))
@@ -155,6 +155,6 @@ class IndexByPerson:
         blocks = pairwise(sorted({0, *cuts, len(network.population)}))
         self._work = SharedWork(partial(_fill_block, network, ticks, people, *x) for x in blocks)
 
-    def pieces(self) -> Pieces:
+    def built(self) -> Index:
         self._work.finish()
         return self._people

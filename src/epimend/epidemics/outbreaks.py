@@ -17,7 +17,7 @@ from ..base.units import WEEK
 from ..network.population import Population
 from .air import rooms_of
 from .disease import disease_of, first_case_candidates, term_of
-from .engines import Arena
+from .engines import IndexedNetwork
 from .kernels import cases
 from .measures import Measure
 from .models import Model, is_plain
@@ -97,7 +97,7 @@ class Outbreaks(NamedTuple):
 
 
 def run_outbreaks(
-    arena: Arena,
+    indexed: IndexedNetwork,
     model: Model,
     runs: range,
     key: int,
@@ -113,8 +113,8 @@ def run_outbreaks(
     With ``interventions``, even none, the runs are paired with those of any other scenario.
     ``monday`` is when some Monday starts, in seconds on the recording's clock.
     """
-    simulate, step_seconds = _engine(arena, model, engine, interventions, monday)
-    size = len(arena.network.population)
+    simulate, step_seconds = _engine(indexed, model, engine, interventions, monday)
+    size = len(indexed.network.population)
     rows = _LOG_ROWS + size
     capacity = 8 * size + 1024
     log = cases.new_log(len(runs), rows)
@@ -125,7 +125,7 @@ def run_outbreaks(
         stop_if_asked()
         if finished:
             batch = runs[done : done + finished]
-            parts.append(_reduce(arena, model, log, batch, step_seconds, large, detail))
+            parts.append(_reduce(indexed, model, log, batch, step_seconds, large, detail))
             done += finished
         else:
             if model.stay and not model.duration and rows >= _ENDLESS * (_LOG_ROWS + size):
@@ -143,14 +143,20 @@ def run_outbreaks(
 
 
 def _engine(
-    arena: Arena, model: Model, engine: str, interventions: Sequence[Measure] | None, monday: float
+    indexed: IndexedNetwork,
+    model: Model,
+    engine: str,
+    interventions: Sequence[Measure] | None,
+    monday: float,
 ) -> tuple[_Engine, float]:
     """A function that fills a log from clean scratch arrays, and the length of its time step."""
-    people, flag = arena.network.population, current_flag()
+    people, flag = indexed.network.population, current_flag()
     first = (first_case_candidates(people, model), model.first_cases)
     plain = is_plain(model) and not model.reinfects and interventions is None
-    pieces = arena.steps if engine == "gillespie" else arena.people if plain else arena.partners
-    rates = ((model.beta or 0.0) * pieces.step_seconds, model.mu * pieces.step_seconds)
+    index = (
+        indexed.steps if engine == "gillespie" else indexed.people if plain else indexed.partners
+    )
+    rates = ((model.beta or 0.0) * index.step_seconds, model.mu * index.step_seconds)
     state = np.zeros(1, np.uint64)
 
     if engine == "gillespie":
@@ -158,7 +164,7 @@ def _engine(
 
         def simulate(key: np.uint64, run: int, log: cases.Log, capacity: int) -> int:
             health = new_health(len(people))
-            return run_sir_gillespie(pieces, *rates, *first, key, run, log, health, state, flag)
+            return run_sir_gillespie(index, *rates, *first, key, run, log, health, state, flag)
 
     elif plain:
         from .kernels.frontier import new_frontier
@@ -166,17 +172,17 @@ def _engine(
 
         def simulate(key: np.uint64, run: int, log: cases.Log, capacity: int) -> int:
             front = new_frontier(len(people))
-            return run_sir(pieces, *rates, *first, key, run, log, front, state, flag)
+            return run_sir(index, *rates, *first, key, run, log, front, state, flag)
 
     else:
         from .kernels.general import run_general
         from .kernels.world import new_world
 
-        term = term_of(model.calendar, arena.network.schedule, monday, pieces.step_seconds)
-        disease = disease_of(people, model, pieces.step_seconds, term)
+        term = term_of(model.calendar, indexed.network.schedule, monday, index.step_seconds)
+        disease = disease_of(people, model, index.step_seconds, term)
         measures = (
             measures_of(
-                arena.network, interventions, pieces.step_seconds, monday, term, model.calendar
+                indexed.network, interventions, index.step_seconds, monday, term, model.calendar
             )
             if interventions
             else None
@@ -184,19 +190,19 @@ def _engine(
 
         # Air and stays come together, so that one more compiled engine serves either.
         more = model.airborne or model.stay
-        rooms = rooms_of(arena.network, air_rate(model), pieces.step_seconds) if more else None
+        rooms = rooms_of(indexed.network, air_rate(model), index.step_seconds) if more else None
 
         def simulate(key: np.uint64, run: int, log: cases.Log, capacity: int) -> int:
-            stays = stays_of(people, model, pieces.step_seconds, capacity) if more else None
+            stays = stays_of(people, model, index.step_seconds, capacity) if more else None
             room = len(people), len(log.people), capacity
             world = new_world(*room, measures, log.tallies.shape[1], rooms, stays)
-            return run_general(pieces, disease, measures, *first, key, run, log, world, flag)
+            return run_general(index, disease, measures, *first, key, run, log, world, flag)
 
-    return simulate, pieces.step_seconds
+    return simulate, index.step_seconds
 
 
 def _reduce(
-    arena: Arena,
+    indexed: IndexedNetwork,
     model: Model,
     log: cases.Log,
     runs: range,
@@ -204,7 +210,7 @@ def _reduce(
     large: float,
     detail: Detail,
 ) -> Outbreaks:
-    people = arena.network.population
+    people = indexed.network.population
     present = int(np.count_nonzero(people.present))
     infected = np.zeros(len(runs), np.int64)
     by_group = np.zeros((2, len(people.group_names)), np.int64)

@@ -14,16 +14,16 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.stopping import stop_if_asked
-from .engines import Arena
+from .engines import IndexedNetwork
 from .kernels.flow import propagate
 
 _TOLERANCE = 1e-5
 _MOST_PERIODS = 500
 
 
-def _growth(arena: Arena, beta: float, vector: Floats) -> float:
+def _growth(indexed: IndexedNetwork, beta: float, vector: Floats) -> float:
     """The log of the spectral radius without recovery, by power iteration from ``vector``."""
-    steps, scratch, previous = arena.steps, np.zeros((3, len(vector))), math.inf
+    steps, scratch, previous = indexed.steps, np.zeros((3, len(vector))), math.inf
     # Nobody may start at zero, or a part of the network that now dominates would be overlooked.
     vector += 1e-3 * vector.max()
     vector /= vector.sum()
@@ -36,9 +36,9 @@ def _growth(arena: Arena, beta: float, vector: Floats) -> float:
     return growth
 
 
-def propagator_thresholds(arena: Arena, mus: Sequence[float]) -> Floats:
+def propagator_thresholds(indexed: IndexedNetwork, mus: Sequence[float]) -> Floats:
     """The threshold β for each recovery rate."""
-    network = arena.network
+    network = indexed.network
     period = network.schedule.period
     if period is None or not network.n_links:
         raise InputError("a threshold needs contacts that repeat; drop --period none")
@@ -48,7 +48,7 @@ def propagator_thresholds(arena: Arena, mus: Sequence[float]) -> Floats:
         # The log radius is close to proportional to β, so scaling β by the shortfall converges.
         beta = mu * period / mean_contact
         for _ in range(50):
-            shortfall = mu * period / _growth(arena, beta, vector)
+            shortfall = mu * period / _growth(indexed, beta, vector)
             beta *= shortfall
             if abs(shortfall - 1) < 10 * _TOLERANCE:
                 break

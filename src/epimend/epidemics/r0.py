@@ -18,7 +18,7 @@ from ..base.errors import InputError
 from ..network.contacts import ContactNetwork
 from ..network.folding import within_period
 from ..network.timelines import Timelines
-from .air import on_site, seating, share_of_air, time_together
+from .air import on_site, roommates, share_of_air, time_together
 from .disease import asymptomatic_by_person, factors_by_person
 from .distributions import Distribution, draw, draw_ongoing
 from .kernels.doses import contact_until
@@ -197,12 +197,12 @@ def _in_rooms(
     network: ContactNetwork, model: Model, count: int, rng: np.random.Generator
 ) -> _Pairs:
     """Everyone equally often as the first case, each time with a random group mate."""
-    seats = seating(network.population)
-    times = rounded_in_turn(np.full(len(seats.members), count / len(seats.members)), rng.random())
-    source = np.repeat(seats.members, times * (seats.mates[seats.members] > 0))
-    seat = rng.integers(seats.mates[source])
-    target = seats.members[seats.door[source] + seat + (seat >= seats.seat[source])]
-    return _draw_courses(network, model, source, target, seats.mates[source] / count, rng)
+    rooms = roommates(network.population)
+    times = rounded_in_turn(np.full(len(rooms.members), count / len(rooms.members)), rng.random())
+    source = np.repeat(rooms.members, times * (rooms.mates[rooms.members] > 0))
+    rank = rng.integers(rooms.mates[source])
+    target = rooms.members[rooms.first[source] + rank + (rank >= rooms.rank[source])]
+    return _draw_courses(network, model, source, target, rooms.mates[source] / count, rng)
 
 
 def _air(network: ContactNetwork, pairs: _Pairs) -> _Route:

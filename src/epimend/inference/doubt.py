@@ -17,7 +17,7 @@ import numpy as np
 
 from ..base.errors import ReconstructionError
 from ..base.seeds import derive_seed, stream
-from ..epidemics.engines import Arena
+from ..epidemics.engines import IndexedNetwork
 from ..epidemics.models import Model
 from ..epidemics.r0 import OutOfReach
 from ..execution.runner import Runner
@@ -129,7 +129,7 @@ def _thinned(middle: Setting, draws: Mapping[str, Sequence[float]]) -> tuple[Set
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _SettingsTask:
     """Some settings on one network. Those that are ``optional`` may be out of reach."""
 
     experiment: Experiment
@@ -141,19 +141,19 @@ class _Trial:
     number: int
 
 
-def _trial(workspace: Workspace, task: _Trial) -> tuple[Batch | None, ...]:
+def _trial(workspace: Workspace, task: _SettingsTask) -> tuple[Batch | None, ...]:
     draw = workspace.whole if task.reconstructed else workspace.recorded
     try:
         network = draw(task.seed, task.number)
     except ReconstructionError:
         return (None,) * len(task.settings)
-    arena, key = Arena(network), derive_seed(task.seed, "doubt")
+    indexed, key = IndexedNetwork(network), derive_seed(task.seed, "doubt")
     exposures = task.experiment.exposures_on([network], stream(key, "calibrate", task.number))
 
     def run(setting: Setting) -> Batch | None:
         with contextlib.suppress(*[OutOfReach] * (setting in task.optional)):
             own = setting.experiment(task.experiment).calibrated_by(exposures)
-            return own.run(arena, task.runs, key)
+            return own.run(indexed, task.runs, key)
         return None
 
     return tuple(map(run, task.settings))
@@ -188,7 +188,9 @@ def run_settings(
     for recipe, own in recipes.items():
         space = workspace if recipe == workspace.recipe else Workspace(workspace.network, recipe)
         tasks = [
-            _Trial(experiment.lean(), tuple(own), optional, reconstructions > 0, x, runner.seed, k)
+            _SettingsTask(
+                experiment.lean(), tuple(own), optional, reconstructions > 0, x, runner.seed, k
+            )
             for k, x in enumerate(parts)
         ]
         results = runner.map("What is in doubt", _trial, space, tasks)

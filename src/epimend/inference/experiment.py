@@ -10,8 +10,8 @@ import numpy as np
 
 from ..base.seeds import derive_seed, stream
 from ..base.units import WEEK
-from ..epidemics.endemic import Level, run_endemic
-from ..epidemics.engines import Arena
+from ..epidemics.endemic import EndemicLevel, run_endemic
+from ..epidemics.engines import IndexedNetwork
 from ..epidemics.measures import Measure
 from ..epidemics.models import Model, changed, is_endemic, model_parameters
 from ..epidemics.outbreaks import Detail, Outbreaks, run_outbreaks
@@ -28,7 +28,7 @@ _CALIBRATION_DRAWS, _CALIBRATION_NETWORKS = 20_000, 10
 _USUAL, _WITH_NEW_DAYS, FEW = 100, 50, 20
 
 # What some runs on one network gave: an endemic level, or outbreaks under each scenario.
-Batch = Level | tuple[Outbreaks, ...]
+Batch = EndemicLevel | tuple[Outbreaks, ...]
 
 
 @dataclass(frozen=True)
@@ -80,11 +80,11 @@ class Experiment:
         """With the rates that give its R0 and its airborne share on these networks."""
         return self.calibrated_by(self.exposures_on(networks, rng))
 
-    def run(self, arena: Arena, runs: range, key: int) -> Batch:
-        arena = arena.on(self.week)
+    def run(self, indexed: IndexedNetwork, runs: range, key: int) -> Batch:
+        indexed = indexed.on(self.week)
         if self.endemic:
             count, rng = max(len(runs), LEAST_ENSEMBLE), stream(key, "ensemble", runs.start)
-            return run_endemic(arena, self.model, count, rng, self.engine)
+            return run_endemic(indexed, self.model, count, rng, self.engine)
         options: dict[str, Any] = {
             "engine": self.engine,
             "large": self.large,
@@ -92,7 +92,7 @@ class Experiment:
             "monday": self.week.monday,
         }
         return tuple(
-            run_outbreaks(arena, self.model, runs, key, interventions=measures, **options)
+            run_outbreaks(indexed, self.model, runs, key, interventions=measures, **options)
             for measures in self.scenarios or [None]
         )
 
@@ -138,7 +138,7 @@ def calibrated(
 
 def _one_run(workspace: Workspace, experiment: Experiment) -> None:
     network = workspace.recorded(0, 0)
-    experiment.at_r0_on([network], stream(0, "calibrate")).run(Arena(network), range(1), 0)
+    experiment.at_r0_on([network], stream(0, "calibrate")).run(IndexedNetwork(network), range(1), 0)
 
 
 def ready_engine(runner: Runner, workspace: Workspace, experiment: Experiment) -> None:
@@ -156,7 +156,7 @@ def split(runs: int, parts: int) -> list[range]:
 
 def _on_network(workspace: Workspace, task: tuple[Experiment, range, int]) -> Batch:
     experiment, runs, key = task
-    return experiment.run(workspace.recorded_arena(key, runs.start), runs, key)
+    return experiment.run(workspace.recorded_indexed(key, runs.start), runs, key)
 
 
 def run_as_is(

@@ -17,13 +17,13 @@ from ..base.arrays import Floats
 from ..base.errors import ReconstructionError
 from ..base.option_kinds import LEAST_REPLICATES
 from ..base.seeds import derive_seed, stream
-from ..epidemics.engines import Arena
+from ..epidemics.engines import IndexedNetwork
 from ..epidemics.r0 import OutOfReach
 from ..network.contacts import ContactNetwork
 from ..network.population import Population
 from .experiment import FEW, Experiment, differ_little, split
 from .pooling import Pooled, Statistic, ratio_with_variance, sums
-from .restudy import pace_doubt, restudied
+from .rerecording import pace_doubt, recorded_again
 from .workspace import Workspace
 
 LEVEL = 0.9
@@ -62,7 +62,7 @@ def replicate(
     rng, key = stream(seed, "bootstrap", number), derive_seed(seed, "bootstrap runs", number)
     each = max(round(_RUN_SHARE * study_runs), _LEAST_RUNS)
     try:
-        rebuild = restudied(workspace, population, rng)
+        rebuild = recorded_again(workspace, population, rng)
         if doubt := pace_doubt(workspace):
             experiment = experiment.with_model(
                 beta=(experiment.model.beta or 0.0) * rng.lognormal(0, doubt)
@@ -71,9 +71,12 @@ def replicate(
         # Those of totals differ as places do, which must not be averaged out or taken for noise.
         count = 1 if workspace.recipe.extend or workspace.network.totals else _RECONSTRUCTIONS
         networks = [rebuild(rng) for _ in range(count)]
-        own, arenas = experiment.at_r0_on(networks, rng), cycle(map(Arena, networks))
+        own, indexed_networks = (
+            experiment.at_r0_on(networks, rng),
+            cycle(map(IndexedNetwork, networks)),
+        )
         runs = split(_RECONSTRUCTIONS * each, _RECONSTRUCTIONS)
-        parts = [own.run(next(arenas), numbers, key) for numbers in runs]
+        parts = [own.run(next(indexed_networks), numbers, key) for numbers in runs]
     except (ReconstructionError, OutOfReach):
         return None
     return Repeat(*ratio_with_variance(sums(parts, experiment)))

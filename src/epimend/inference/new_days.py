@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..base.errors import InputError, ReconstructionError
 from ..base.seeds import derive_seed, stream
 from ..base.units import DAY, WEEK
-from ..epidemics.engines import Arena
+from ..epidemics.engines import IndexedNetwork
 from ..execution.runner import Runner
 from .experiment import LEAST_ENSEMBLE, Batch, Experiment, split
 from .outcome import Outcome, outcome_of
@@ -26,7 +26,9 @@ def _try(workspace: Workspace, task: tuple[Experiment, int, int]) -> tuple[Batch
         networks = [workspace.whole(seed, k) for k in range(count)]
         experiment = experiment.at_r0_on(networks[:2], stream(seed, "calibrate"))
         parts, key = zip(networks, split(runs, count), strict=True), derive_seed(seed, "population")
-        return tuple(experiment.run(Arena(network), numbers, key) for network, numbers in parts)
+        return tuple(
+            experiment.run(IndexedNetwork(network), numbers, key) for network, numbers in parts
+        )
     except (InputError, ReconstructionError):
         return ()
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..base.arrays import Floats, Ints, joined
 from ..base.plain import BULK
 from ..base.units import DAY
-from ..epidemics.endemic import Level
+from ..epidemics.endemic import EndemicLevel
 from ..epidemics.kernels import world
 from ..epidemics.kernels.cases import EVENT, NOBODY, OCCUPANT
 from ..epidemics.models import Model
@@ -231,7 +231,7 @@ def run_fields(
     simulated = people.present
     size, large = int(simulated.sum()), experiment.large
     fields: dict[str, Any] = {"people": size, "large": large}
-    if levels := [batch for batch in batches if isinstance(batch, Level)]:
+    if levels := [batch for batch in batches if isinstance(batch, EndemicLevel)]:
         settled = all(level.stationary for level in levels)
         dying = float(np.mean([level.extinction_rate for level in levels]))
         fields["persistence_seconds"] = 1 / dying if dying else np.nan

@@ -11,8 +11,8 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import ReconstructionError
 from ..base.seeds import stream
-from ..epidemics.endemic import Level, run_endemic
-from ..epidemics.engines import Arena, choose_engine
+from ..epidemics.endemic import EndemicLevel, run_endemic
+from ..epidemics.engines import IndexedNetwork, choose_engine
 from ..epidemics.models import SIS
 from ..epidemics.propagator import propagator_thresholds
 from ..execution.runner import Runner
@@ -37,15 +37,15 @@ class Source:
     drop: float = 0.0
     week: Week = field(default=Week(), repr=False)  # Seeds are derived from the repr.
 
-    def arena(self, workspace: Workspace, seed: int, number: int) -> Arena:
+    def indexed(self, workspace: Workspace, seed: int, number: int) -> IndexedNetwork:
         week = self.week if self.reconstructed else self.week.for_sample()
         return self._as_drawn(workspace, seed, number).on(week)
 
-    def _as_drawn(self, workspace: Workspace, seed: int, number: int) -> Arena:
+    def _as_drawn(self, workspace: Workspace, seed: int, number: int) -> IndexedNetwork:
         if not self.drop:
             if self.reconstructed:
-                return Arena(workspace.whole(seed, number))
-            return workspace.recorded_arena(seed, number)
+                return IndexedNetwork(workspace.whole(seed, number))
+            return workspace.recorded_indexed(seed, number)
         network = workspace.network
         for attempt in range(100):
             rng = stream(seed, "hide", number, attempt)
@@ -54,7 +54,7 @@ class Source:
                 whole = Reconstructor(sample, workspace.recipe)(rng)
             except ReconstructionError:
                 continue
-            return Arena(whole if self.reconstructed else sample)
+            return IndexedNetwork(whole if self.reconstructed else sample)
         raise ReconstructionError(f"no sample with {self.drop:.0%} hidden could be reconstructed")
 
 
@@ -93,16 +93,18 @@ def peak(betas: Floats, chi: Floats) -> float:
     return float(betas[top] * np.exp(shift))
 
 
-def _point(workspace: Workspace, task: tuple[Source, float, float, int, str, int, int]) -> Level:
+def _point(
+    workspace: Workspace, task: tuple[Source, float, float, int, str, int, int]
+) -> EndemicLevel:
     source, beta, mu, runs, engine, seed, number = task
-    arena, model = source.arena(workspace, seed, number), SIS(beta, mu)
+    indexed, model = source.indexed(workspace, seed, number), SIS(beta, mu)
     rng = stream(seed, f"phase {source} {beta!r} {mu!r}", number)
-    return run_endemic(arena, model, runs, rng, choose_engine(engine, arena.network, model))
+    return run_endemic(indexed, model, runs, rng, choose_engine(engine, indexed.network, model))
 
 
 def _mean_field(workspace: Workspace, task: tuple[Source, Sequence[float], int, int]) -> Floats:
     source, mus, seed, number = task
-    return propagator_thresholds(source.arena(workspace, seed, number), mus)
+    return propagator_thresholds(source.indexed(workspace, seed, number), mus)
 
 
 def phase_curves(
@@ -127,7 +129,7 @@ def phase_curves(
         lowest = math.floor(_RUNGS * math.log2(mean_field[mu] / mu)) - 1
         return [mu * 2 ** ((lowest + k) / _RUNGS) for k in range(done, done + count)]
 
-    points: dict[float, dict[float, list[Level]]] = {mu: {} for mu in mus}
+    points: dict[float, dict[float, list[EndemicLevel]]] = {mu: {} for mu in mus}
     wanted = [(mu, beta) for mu in mus for beta in betas or rungs(mu, 0, _FIRST_RUNGS)]
     while wanted:
         tasks = [
@@ -145,12 +147,14 @@ def phase_curves(
     return tuple(_curve(mu, points[mu], mean_field[mu], runner.seed) for mu in mus)
 
 
-def _climbing(points: dict[float, list[Level]]) -> bool:
+def _climbing(points: dict[float, list[EndemicLevel]]) -> bool:
     chi = [np.mean([x.susceptibility for x in point]) for point in points.values()]
     return len(chi) < _MOST_RUNGS and chi[-1] > _PAST_PEAK * max(chi)
 
 
-def _curve(mu: float, points: dict[float, list[Level]], mean_field: float, seed: int) -> PhaseCurve:
+def _curve(
+    mu: float, points: dict[float, list[EndemicLevel]], mean_field: float, seed: int
+) -> PhaseCurve:
     from scipy.special import ndtri, stdtrit
 
     betas = np.array(list(points))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base.arrays import Floats, joined, offsets_of
 from ..base.units import DAY
-from ..epidemics.endemic import Level
+from ..epidemics.endemic import EndemicLevel
 from ..epidemics.outbreaks import Outbreaks
 from .experiment import Batch, Experiment
 
@@ -69,7 +69,7 @@ def _effect_terms(runs: Outbreaks, baseline: Outbreaks) -> dict[str, _Fraction]:
 
 def _terms(batches: Sequence[Batch], experiment: Experiment) -> dict[Statistic, _Fraction]:
     """Each statistic's numerator and denominator in each run, or in each endemic ensemble."""
-    if levels := [batch for batch in batches if isinstance(batch, Level)]:
+    if levels := [batch for batch in batches if isinstance(batch, EndemicLevel)]:
         weights = np.array([level.runs for level in levels])
         return {Statistic("prevalence"): (weights * [x.prevalence for x in levels], weights)}
     found: dict[Statistic, _Fraction] = {}
@@ -91,7 +91,9 @@ def _terms(batches: Sequence[Batch], experiment: Experiment) -> dict[Statistic, 
 
 
 def _sums(terms: dict[Statistic, _Fraction], batches: Sequence[Batch]) -> Floats:
-    starts = offsets_of(np.array([1 if isinstance(x, Level) else len(x[0].sizes) for x in batches]))
+    starts = offsets_of(
+        np.array([1 if isinstance(x, EndemicLevel) else len(x[0].sizes) for x in batches])
+    )
     totals = [[np.add.reduceat(x, starts[:-1], dtype=float) for x in own] for own in terms.values()]
     return np.moveaxis(np.array(totals), 2, 0)
 
@@ -120,7 +122,7 @@ def pooled(
     """Every statistic. Runs on one reconstruction are not independent."""
     terms = _terms(batches, experiment)
     between = ratio_with_variance(_sums(terms, batches))[1]
-    noise = [batch.prevalence_se**2 for batch in batches if isinstance(batch, Level)]
+    noise = [batch.prevalence_se**2 for batch in batches if isinstance(batch, EndemicLevel)]
     found = {}
     for k, (name, fraction) in enumerate(terms.items()):
         value, variance = ratio_with_variance(np.array(fraction, float).T)
@@ -133,4 +135,4 @@ def pooled(
 
 
 def outbreaks_of(batches: Sequence[Batch], scenario: int = 0) -> list[Outbreaks]:
-    return [batch[scenario] for batch in batches if not isinstance(batch, Level)]
+    return [batch[scenario] for batch in batches if not isinstance(batch, EndemicLevel)]

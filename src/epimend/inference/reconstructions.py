@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ..base.errors import ReconstructionError
 from ..base.seeds import derive_seed
-from ..epidemics.engines import Arena
+from ..epidemics.engines import IndexedNetwork
 from ..execution.runner import Runner
 from .experiment import Batch, Experiment, split
 from .intervals import Repeat, count_populations, replicate
@@ -38,7 +38,7 @@ class _Found(NamedTuple):
     repeats: tuple[Repeat | None, ...]
 
 
-class Findings(NamedTuple):
+class ReconstructedRuns(NamedTuple):
     """From the reconstructions that succeeded. ``failures`` says how many did not, in words."""
 
     batches: list[Batch]
@@ -55,7 +55,7 @@ def _use(workspace: Workspace, task: _Uses) -> _Found:
         return _Found(None, None, ())
     key = derive_seed(seed, "population")
     return _Found(
-        experiment.run(Arena(whole), task.runs, key) if task.runs else None,
+        experiment.run(IndexedNetwork(whole), task.runs, key) if task.runs else None,
         measure(workspace, whole, lean, seed, task.number, True) if task.measured else None,
         tuple(replicate(workspace, whole, lean, task.study_runs, seed, k) for k in task.replicates),
     )
@@ -71,7 +71,7 @@ def run_reconstructed(
     *,
     replicates: int = 0,
     measured: bool = False,
-) -> Findings:
+) -> ReconstructedRuns:
     """Spread the runs over so many reconstructions. ``measured`` asks for R0 as well."""
     populations = count_populations(workspace, replicates, reconstructions)
     measurements, shares = MEASURED_NETWORKS * measured, split(runs, reconstructions)
@@ -94,7 +94,7 @@ def run_reconstructed(
     doubt = (
         f"{len(failed)} of {reconstructions} reconstructions failed, and their runs are left out."
     )
-    return Findings(
+    return ReconstructedRuns(
         [x.batch for x in found if x.batch],
         [doubt] * bool(failed),
         [x.measurement for x in found if x.measurement],

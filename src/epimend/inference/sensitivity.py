@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..base.arrays import Floats
-from ..epidemics.endemic import Level
+from ..epidemics.endemic import EndemicLevel
 from ..network.population import Population
 from ..surrogates.shares import Shares
 from .doubt import Doubt, Setting
@@ -136,7 +136,9 @@ class Sensitivity:
                 low, high = self._within_bounds(key, *(end + shift for end in intervals[key]))
                 moved[key] = low, high
         numbers = statistic_fields(values, moved)
-        runs = [x.runs if isinstance(x, Level) else len(x[0].sizes) for x in self._runs(settings)]
+        runs = [
+            x.runs if isinstance(x, EndemicLevel) else len(x[0].sizes) for x in self._runs(settings)
+        ]
         averted = (Statistic("cases_averted", k) for k in range(len(self.experiment.scenarios)))
         return Variation(
             **{name: x for name, x in numbers.items() if name in Outcome.__dataclass_fields__},

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ..epidemics.endemic import Level
+from ..epidemics.endemic import EndemicLevel
 from ..execution.runner import Runner
 from ..surrogates.recipe import Recipe
 from .baselines import Baselines
@@ -89,4 +89,4 @@ def run_steps(
 
 
 def _no_measures(batches: Sequence[Batch]) -> list[Batch]:
-    return [batch if isinstance(batch, Level) else batch[:1] for batch in batches]
+    return [batch if isinstance(batch, EndemicLevel) else batch[:1] for batch in batches]

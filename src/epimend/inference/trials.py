@@ -14,7 +14,7 @@ from ..base.arrays import Floats
 from ..base.errors import ReconstructionError
 from ..base.plain import BULK
 from ..base.seeds import derive_seed, stream
-from ..epidemics.engines import Arena
+from ..epidemics.engines import IndexedNetwork
 from ..epidemics.r0 import OutOfReach
 from ..execution.runner import Runner
 from ..network.observation import observed_with
@@ -102,12 +102,14 @@ def _trial(workspace: Workspace, task: _Trial) -> tuple[_Attempt, ...]:
                 whole = rebuild(stream(task.seed, method, task.number))
                 if task.gaps.in_time:  # What the full data did not observe is left out again.
                     whole = observed_with(whole, network.wear)
-            arena, key, at_r0 = Arena(whole), derive_seed(task.seed, method), None
+            indexed, key, at_r0 = IndexedNetwork(whole), derive_seed(task.seed, method), None
             if task.experiment.model.r0 is not None:
                 with contextlib.suppress(OutOfReach):
                     own = task.experiment.at_r0_on([whole], stream(key, "calibrate", task.number))
-                    at_r0 = own.run(arena, task.runs, key)
-            attempts.append(_Attempt(hidden, task.experiment.run(arena, task.runs, key), "", at_r0))
+                    at_r0 = own.run(indexed, task.runs, key)
+            attempts.append(
+                _Attempt(hidden, task.experiment.run(indexed, task.runs, key), "", at_r0)
+            )
         except ReconstructionError as error:
             attempts.append(_Attempt(hidden, failure=error.case))
     return tuple(attempts)

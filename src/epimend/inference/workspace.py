@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..base.lazy import lazy
 from ..base.seeds import stream
 from ..base.stopping import stop_if_asked
-from ..epidemics.engines import Arena
+from ..epidemics.engines import IndexedNetwork
 from ..network.contacts import ContactNetwork, fingerprint
 from ..network.population import SURROGATE, Population
 from ..surrogates.recipe import Recipe
@@ -21,16 +21,16 @@ class Workspace:
         self.network, self.recipe = network, recipe
 
     @lazy
-    def arena(self) -> Arena:
+    def indexed(self) -> IndexedNetwork:
         """The network as it is."""
-        return Arena(self.network)
+        return IndexedNetwork(self.network)
 
     def recorded(self, seed: int, number: int) -> ContactNetwork:
         """The network as it is, but with timelines drawn if it has none."""
         return with_times(self.network, self.recipe, stream(seed, "timelines", number))
 
-    def recorded_arena(self, seed: int, number: int) -> Arena:
-        return Arena(self.recorded(seed, number)) if self.network.totals else self.arena
+    def recorded_indexed(self, seed: int, number: int) -> IndexedNetwork:
+        return IndexedNetwork(self.recorded(seed, number)) if self.network.totals else self.indexed
 
     @lazy
     def reconstructor(self) -> Reconstructor:

@@ -14,7 +14,6 @@ from ..base.units import Duration, format_duration, parse_duration
 from ..network.contacts import ContactNetwork
 from ..network.provenance import warn_caller
 from ..network.schedule import resolve_period
-from .beside import Beside
 from .cells.headings import CONTACT_NAMES, parse_columns, plain
 from .cells.labels import loose
 from .cells.spelling import csv_spelling, unspelled
@@ -41,7 +40,7 @@ from .options import (
 )
 from .people import matching
 from .people.census import build_population
-from .people.non_people import settle_filtered, warn_of_codes, warn_of_hermits
+from .people.non_people import settle_filtered, warn_of_codes, warn_of_filtered_out
 from .people.roster import ROSTER_ROLES, read_roster
 from .people.spells import Names, Stated
 from .record import Record
@@ -51,6 +50,7 @@ from .shapes.both_ends import COMBINATIONS
 from .shapes.choosing import AUTO, SHAPES
 from .shapes.sense import check_shared_people
 from .shapes.sources import open_tables, read_shape
+from .side_files import SideFiles
 from .tables.table import Table
 
 _ALREADY = "already says what was observed; give wear times and presence with the original"
@@ -136,16 +136,16 @@ def read_contacts(
 
     ledger = Ledger()
     named = {"wear": wear_columns, "present": present_columns, "clock": clock_columns}
-    beside = Beside.open(others, named, sources, encoding)
+    sides = SideFiles.open(others, named, sources, encoding)
     steps = None
     if clock is not None:
-        table = beside.files.get("clock", clock)
+        table = sides.files.get("clock", clock)
         steps = open_steps(table, clock_columns, options, hours, encoding, ledger)
         options = replace(options, time_unit=(not steps.clock and options.time_unit) or steps.step)
-    tables, silent = open_tables(sources, beside.files.values(), options, encoding, sheet, ledger)
-    ledger.notes += beside.opened.notes
-    ledger.paths |= beside.opened.paths
-    for name, digest in beside.opened.inputs.items():
+    tables, silent = open_tables(sources, sides.files.values(), options, encoding, sheet, ledger)
+    ledger.notes += sides.opened.notes
+    ledger.paths |= sides.opened.paths
+    for name, digest in sides.opened.inputs.items():
         ledger.add_input(name, digest)
     if options.zone is None:
         options = replace(options, zone=parse_zone(next((x.zone for x in tables if x.zone), None)))
@@ -171,7 +171,7 @@ def read_contacts(
         written = recorded.labels if recorded is not None else ()
         known = [*rows.labels, *written, *map(csv_spelling, written)]
         listing = read_roster(
-            beside.files["roster"],
+            sides.files["roster"],
             roster_given,
             known,
             rows.labels,
@@ -187,7 +187,7 @@ def read_contacts(
             handle_strays(rows, *(("keep", Ledger()) if align else (options.strays, ledger)))
         if not len(rows):
             raise InputError(f"{names}: no contact is left. {ledger.provenance().notes[-1]}")
-        warn_of_hermits(rows, filtered, ledger)
+        warn_of_filtered_out(rows, filtered, ledger)
         if listing is None and not form.reported:
             check_shared_people(rows, ledger)
     population, index = build_population(rows, listing, recorded, ledger)
@@ -206,7 +206,7 @@ def read_contacts(
     if listing and listing.presence_by_name and (record or form.reported):
         listing.spells.pop("present", None)
     worn, on_site = (
-        [_moved(x, steps, shift) for x in beside.spells(key, listing, who, times, ledger)]
+        [_moved(x, steps, shift) for x in sides.spells(key, listing, who, times, ledger)]
         for key in ("wear", "present")
     )
     extent = system_extent(worn) or (None if steps else rows.extent)

@@ -33,7 +33,7 @@ MOST_GROUPS_IN_MATRICES = 100
 
 
 @dataclass(frozen=True)
-class Summary:
+class Spread:
     """A distribution in a few numbers, all None if it is empty. ``sd`` divides by ``count``."""
 
     count: int
@@ -45,7 +45,7 @@ class Summary:
     max: float | None = None
 
     @classmethod
-    def of(cls, values: np.ndarray) -> Summary:
+    def of(cls, values: np.ndarray) -> Spread:
         if not len(values):
             return cls(0)
         quantiles = np.quantile(values, [0, 0.5, 0.9, 1]).tolist()
@@ -82,11 +82,11 @@ class Description:
     density: Mapping[str, float]
     clustering: float
     transitivity: float
-    degrees: Mapping[str, Summary]
-    link_weights: Mapping[str, Summary]
-    contact_durations: Mapping[str, Summary]
-    intercontact_durations: Mapping[str, Summary]
-    contacts_per_link: Mapping[str, Summary]
+    degrees: Mapping[str, Spread]
+    link_weights: Mapping[str, Spread]
+    contact_durations: Mapping[str, Spread]
+    intercontact_durations: Mapping[str, Spread]
+    contacts_per_link: Mapping[str, Spread]
     link_density_matrix: Floats | None
     contact_time_matrix: Floats | None
     activity_timeline: Mapping[str, Floats]
@@ -126,11 +126,11 @@ def describe(network: ContactNetwork) -> Description:
     """Count a network's people, links and contacts, and summarise its structure and timing."""
     people, clock, source = network.population, network.schedule, network.provenance
 
-    def summaries(measure: Callable[[ContactNetwork, str], np.ndarray]) -> dict[str, Summary]:
-        return {among: Summary.of(measure(network, among)) for among in AMONG}
+    def summaries(measure: Callable[[ContactNetwork, str], np.ndarray]) -> dict[str, Spread]:
+        return {among: Spread.of(measure(network, among)) for among in AMONG}
 
-    def timed(measure: Callable[[ContactNetwork, str], np.ndarray]) -> dict[str, Summary]:
-        return dict.fromkeys(AMONG, Summary(0)) if network.totals else summaries(measure)
+    def timed(measure: Callable[[ContactNetwork, str], np.ndarray]) -> dict[str, Spread]:
+        return dict.fromkeys(AMONG, Spread(0)) if network.totals else summaries(measure)
 
     def by_group(counts: np.ndarray) -> dict[str, int]:
         return dict(zip(people.group_names, counts.tolist(), strict=True))

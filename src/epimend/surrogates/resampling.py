@@ -167,8 +167,8 @@ def _in_clusters(network: ContactNetwork, founders: Ints) -> Ints:
     friend, cost = np.concatenate([network.second, network.first])[order], cost[order]
     offsets = offsets_of(sum_by_person(network))
     # Ties between links go by the founders' random order, not by label.
-    luck = np.zeros(len(network.population), np.int64)
-    luck[founders] = np.arange(len(founders))
+    tie_break = np.zeros(len(network.population), np.int64)
+    tie_break[founders] = np.arange(len(founders))
     free = np.ones(len(network.population), bool)
     queue: list[int] = []
     for founder in founders.tolist():
@@ -183,7 +183,7 @@ def _in_clusters(network: ContactNetwork, founders: Ints) -> Ints:
             links = links[free[friend[links]]]
             others = friend[links]
             frontier += zip(
-                cost[links].tolist(), luck[others].tolist(), others.tolist(), strict=True
+                cost[links].tolist(), tie_break[others].tolist(), others.tolist(), strict=True
             )
             heapq.heapify(frontier)
     return np.array(queue, np.int64)

@@ -238,7 +238,7 @@ def test_the_interval_from_diaries_includes_doubt_about_their_durations(monkeypa
         return np.ptp(found.population.mean_size_interval)
 
     usual = width()
-    monkeypatch.setattr("epimend.inference.restudy.DURATION_DOUBT", 0)
+    monkeypatch.setattr("epimend.inference.rerecording.DURATION_DOUBT", 0)
     assert usual > 2 * width()
 
 

@@ -20,8 +20,8 @@ from .world import (
     Measures,
     Run,
     World,
+    draw_for,
     in_force,
-    luck,
     schedule,
 )
 
@@ -53,7 +53,7 @@ def _screen_healthy(
         if _is_screened(measures, run, k, person, occupant, now):
             rule, purpose = measures.rules[k], purpose_of(measures, SCREENING, k)
             world.tallies[TESTS] += 1
-            if luck(own_key(run.key, occupant), purpose, -1 - person) < rule["false_positives"]:
+            if draw_for(own_key(run.key, occupant), purpose, -1 - person) < rule["false_positives"]:
                 schedule(world, now + rule["delay"], FALSE_RESULT, person, k)
 
 
@@ -70,7 +70,9 @@ def screen_case(
             continue
         rule = measures.rules[k]
         world.tallies[TESTS] += 1
-        if luck(case["key"], purpose_of(measures, SCREENING, k), 0) >= sensitivity(rule, case, now):
+        if draw_for(case["key"], purpose_of(measures, SCREENING, k), 0) >= sensitivity(
+            rule, case, now
+        ):
             continue
         if now < case["onset"]:
             schedule(world, now + rule["delay"], FALSE_RESULT, case["person"], k)

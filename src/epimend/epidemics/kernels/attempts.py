@@ -13,7 +13,7 @@ import numpy as np
 from ...base.accelerate import inline
 from ...base.arrays import Floats, Ints
 from ...base.draws import exponential
-from .pieces import Pieces, pieces_near, step_of
+from .contact_index import Index, pieces_near, step_of
 
 FAR = 1e15
 # More than the rounding error in a time, so that it never falls back into the lap before.
@@ -43,13 +43,13 @@ def lap_of(time: float, period: float) -> float:
 
 
 @inline
-def lap_of_attempt(people: Pieces, piece: Any, time: float) -> float:
+def lap_of_attempt(people: Index, piece: Any, time: float) -> float:
     """The lap in which an attempt along ``piece`` came at ``time``."""
     return lap_of(time - step_of(people, piece) + _ROUNDING, people.period)
 
 
 @inline
-def piece_at(people: Pieces, person: int, time_in_lap: float, slack: float) -> int:
+def piece_at(people: Index, person: int, time_in_lap: float, slack: float) -> int:
     """The person's first piece in or after the step that holds a time.
 
     It may be up to ``slack`` pieces too early. The last steps of a search are its slowest.
@@ -66,23 +66,23 @@ def piece_at(people: Pieces, person: int, time_in_lap: float, slack: float) -> i
 
 
 @inline
-def locate(people: Pieces, person: int, time: float, slack: float) -> tuple[int, float]:
+def locate(people: Index, person: int, time: float, slack: float) -> tuple[int, float]:
     """As ``piece_at``, for a time in any lap, and with that lap."""
     lap = lap_of(time, people.period)
     return piece_at(people, person, time - lap, slack), lap
 
 
 @inline
-def cover_of(pieces: Pieces, piece: int | np.uint64) -> tuple[float, float]:
+def cover_of(index: Index, piece: int | np.uint64) -> tuple[float, float]:
     """The part of its step in which a piece is a contact."""
-    if len(pieces.cover):
-        return np.float64(pieces.cover[piece, 0]), np.float64(pieces.cover[piece, 1])
+    if len(index.cover):
+        return np.float64(index.cover[piece, 0]), np.float64(index.cover[piece, 1])
     return 0.0, 1.0
 
 
 @inline
 def next_attempt(
-    people: Pieces,
+    people: Index,
     person: int,
     piece: int,
     into: float,

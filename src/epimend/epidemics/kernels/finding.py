@@ -27,8 +27,8 @@ from .world import (
     Measures,
     Run,
     World,
+    draw_for,
     in_force,
-    luck,
     schedule,
 )
 
@@ -42,7 +42,9 @@ def _first_round(measures: Measures, run: Run, k: int) -> float:
     if rule["by_weekday"]:
         return measures.monday
     return float(
-        run.start + rule["start"] + luck(run.key, 0, k - measures.first[TESTING]) * rule["cycle"]
+        run.start
+        + rule["start"]
+        + draw_for(run.key, 0, k - measures.first[TESTING]) * rule["cycle"]
     )
 
 
@@ -68,7 +70,7 @@ def _round_time(measures: Measures, run: Run, k: int, number: float) -> float:
 
 @inline
 def purpose_of(measures: Measures, kind: int, k: int) -> int:
-    """Names a rule's luck, whatever rules of other kinds its scenario has."""
+    """Names a rule's draws, whatever rules of other kinds its scenario has."""
     return int(kind + KINDS * (k - measures.first[kind]))
 
 
@@ -77,7 +79,8 @@ def takes_part(measures: Measures, run: Run, kind: int, k: int, person: int, occ
     """Whether someone is in the share that a rule covers, for as long as they are there."""
     key, purpose = own_key(run.key, occupant), purpose_of(measures, kind, k)
     return bool(
-        measures.unit[k, person] >= 0 and luck(key, purpose, person) < measures.rules[k]["share"]
+        measures.unit[k, person] >= 0
+        and draw_for(key, purpose, person) < measures.rules[k]["share"]
     )
 
 
@@ -124,7 +127,10 @@ def plan_discovery(measures: Measures, world: World, run: Run, number: int) -> N
             time = max(case["symptoms"] + rule["delay"], case["onset"])
             if case["silent"] or measures.unit[k, person] < 0 or not in_force(rule, run, time):
                 continue
-            if time < run.end and luck(case["key"], kind, k - measures.first[kind]) < rule["share"]:
+            if (
+                time < run.end
+                and draw_for(case["key"], kind, k - measures.first[kind]) < rule["share"]
+            ):
                 if kind == CLOSURE:
                     schedule(world, time, DETECT, number, k)
                 elif rule["length"] != UNTIL_RECOVERY:

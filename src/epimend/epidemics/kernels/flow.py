@@ -7,7 +7,7 @@ import math
 from ...base.accelerate import inline, kernel
 from ...base.arrays import Floats
 from .attempts import cover_of
-from .pieces import Pieces
+from .contact_index import Index
 
 _TERMS = 6
 _LARGEST_EXPONENT = 0.25
@@ -24,7 +24,7 @@ def _rescale(vector: Floats) -> float:
 
 
 @inline
-def _exponentiate(steps: Pieces, step: int, beta: float, vector: Floats, terms: Floats) -> float:
+def _exponentiate(steps: Index, step: int, beta: float, vector: Floats, terms: Floats) -> float:
     """Multiply by exp(β A) as a series that touches only the people in contact.
 
     Returns the largest entry that it changed.
@@ -51,7 +51,7 @@ def _exponentiate(steps: Pieces, step: int, beta: float, vector: Floats, terms: 
 
 
 @kernel
-def propagate(steps: Pieces, beta: float, vector: Floats, terms: Floats) -> float:
+def propagate(steps: Index, beta: float, vector: Floats, terms: Floats) -> float:
     """Carry ``vector``, which sums to 1, through one period. Returns the log of its growth."""
     growth = 0.0
     for step in range(len(steps.offsets) - 1):

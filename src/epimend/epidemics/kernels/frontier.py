@@ -13,7 +13,7 @@ import numpy as np
 from ...base.accelerate import inline
 from ...base.arrays import Floats, Ints
 from .attempts import BATCH, FAR, Noted, new_noted, piece_at
-from .pieces import Pieces, has_mirrors, mirror_of, partner_of
+from .contact_index import Index, has_mirrors, mirror_of, partner_of
 from .prefetching import prefetch
 from .tournament import ROOT, branch_of, bring_forward, first_of, new_tournament
 
@@ -57,7 +57,7 @@ def new_frontier(size: int) -> Frontier:
 
 @inline
 def offer(
-    people: Pieces, front: Frontier, source: int, piece: int | np.uint64, time: float, lap: float
+    people: Index, front: Frontier, source: int, piece: int | np.uint64, time: float, lap: float
 ) -> None:
     """Take a transmission along ``piece`` if it beats the partner's earliest so far."""
     partner = np.uint64(partner_of(people, piece))
@@ -69,7 +69,7 @@ def offer(
 
 
 @inline
-def first_piece(people: Pieces, front: Frontier, person: int, mean_gap: float) -> int:
+def first_piece(people: Index, front: Frontier, person: int, mean_gap: float) -> int:
     """A person's first piece in the step of their infection, or one a little earlier."""
     me = np.uint64(person)
     if has_mirrors(people):
@@ -78,7 +78,7 @@ def first_piece(people: Pieces, front: Frontier, person: int, mean_gap: float) -
 
 
 @inline
-def _fetch_person(people: Pieces, front: Frontier, person: int) -> None:
+def _fetch_person(people: Index, front: Frontier, person: int) -> None:
     prefetch(people.offsets, person)
     prefetch(people.guide, person * people.guide.shape[1])
     prefetch(people.guide, (person + 1) * people.guide.shape[1] - 1)
@@ -92,7 +92,7 @@ def _fetch_person(people: Pieces, front: Frontier, person: int) -> None:
 
 @inline
 def look_ahead(
-    people: Pieces, front: Frontier, taken: int, mean_gap: float, draws: Floats, used: int
+    people: Index, front: Frontier, taken: int, mean_gap: float, draws: Floats, used: int
 ) -> None:
     """With ``taken`` off the queue, fetch for the likely next case, who has these ``draws``."""
     person = min(first_of(front.tree, ROOT), len(front.time) - 1)

@@ -18,8 +18,8 @@ from .admissions import close_stays, open_stays, screen_case
 from .airborne import plan_air, start_air
 from .attempts import lap_of_attempt
 from .cases import EVENT, IMPORTED, NOBODY, OCCUPANT, START, Log, draw_first_case, record
+from .contact_index import Index, partner_of, step_of
 from .finding import plan_discovery
-from .pieces import Pieces, partner_of, step_of
 from .polling import stopped
 from .protection import vaccine_factors
 from .responses import close_measures, open_measures, respond
@@ -72,7 +72,7 @@ def _free_from(measures: Measures | None, world: World, source: int, person: int
 
 @inline
 def _on_contact(
-    people: Pieces, disease: Disease, measures: Measures | None, world: World, event: Event
+    people: Index, disease: Disease, measures: Measures | None, world: World, event: Event
 ) -> _Effect:
     source = world.cases[np.uint64(event.subject)]["person"]
     person = partner_of(people, np.uint64(people.offsets[source] + event.detail))
@@ -142,7 +142,7 @@ def _on_admission(world: World, event: Event) -> _Effect:
 
 @inline
 def _on_measure(
-    people: Pieces, measures: Measures | None, world: World, run: Run, event: Event, last: float
+    people: Index, measures: Measures | None, world: World, run: Run, event: Event, last: float
 ) -> None:
     """False alarms alone do not keep a run going beyond its ``last`` recovery."""
     if measures is not None:
@@ -163,7 +163,7 @@ def _log_case(world: World, log: Log, number: int, event: Event, source: int) ->
 
 @inline
 def _infect(
-    people: Pieces,
+    people: Index,
     disease: Disease,
     measures: Measures | None,
     world: World,
@@ -190,7 +190,7 @@ def _infect(
 
 @inline
 def _offer_all(
-    people: Pieces,
+    people: Index,
     disease: Disease,
     measures: Measures | None,
     world: World,
@@ -218,7 +218,7 @@ def _offer_all(
 
 @inline
 def _one_run(
-    people: Pieces,
+    people: Index,
     disease: Disease,
     measures: Measures | None,
     world: World,
@@ -279,7 +279,7 @@ def _hand_over(world: World, log: Log, number: int) -> None:
 
 @kernel
 def run_general(
-    people: Pieces,
+    people: Index,
     disease: Disease,
     measures: Measures | None,
     candidates: Ints,

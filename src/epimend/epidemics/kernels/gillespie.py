@@ -16,7 +16,7 @@ from ...base.arrays import Ints
 from ...base.draws import below, exponential, substream, uniform
 from .attempts import cover_of, lap_of
 from .cases import NOBODY, RECOVERED, START, WHO, Log, record
-from .pieces import Pieces
+from .contact_index import Index
 from .polling import stopped
 from .sis import States
 
@@ -39,14 +39,14 @@ def new_health(people: int) -> Health:
 
 
 @inline
-def _at_risk(steps: Pieces, compartment: Ints, piece: int) -> bool:
+def _at_risk(steps: Index, compartment: Ints, piece: int) -> bool:
     one, other = steps.rows[np.uint64(piece), 0], steps.rows[np.uint64(piece), 1]
     return bool(compartment[one] + compartment[other] == 1)
 
 
 @inline
 def _next_event(
-    steps: Pieces,
+    steps: Index,
     compartment: Ints,
     beta: float,
     recovery_rate: float,
@@ -91,7 +91,7 @@ def _next_event(
 
 @inline
 def _apply(
-    steps: Pieces, health: Health, count: int, piece: int, recovered: int, state: Ints
+    steps: Index, health: Health, count: int, piece: int, recovered: int, state: Ints
 ) -> tuple[int, int, int]:
     """Infect along ``piece``, or let someone recover. Returns who, by whom, and the new count."""
     if piece == NOBODY:
@@ -109,7 +109,7 @@ def _apply(
 
 @kernel
 def run_sir_gillespie(
-    steps: Pieces,
+    steps: Index,
     beta: float,
     mu: float,
     candidates: Ints,
@@ -155,7 +155,7 @@ def run_sir_gillespie(
 
 @kernel
 def advance_sis_gillespie(
-    steps: Pieces,
+    steps: Index,
     beta: float,
     mu: float,
     start: float,

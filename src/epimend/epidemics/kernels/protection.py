@@ -24,7 +24,7 @@ from .world import (
 
 
 @subroutine
-def deal_lots(measures: Measures, world: World, run: Run) -> None:
+def assign_doses_and_turns(measures: Measures, world: World, run: Run) -> None:
     """Choose this run's vaccinated, and give each group's members their turns in equal numbers.
 
     The doses are for those there at the start. A turn in a rota stays with the place.

@@ -8,8 +8,8 @@ from ...base.accelerate import inline, subroutine
 from .absences import send_home, was_away
 from .attempts import cover_of, locate
 from .cases import TESTS
+from .contact_index import Index, partner_of, step_of
 from .finding import isolate, sensitivity, takes_part
-from .pieces import Pieces, partner_of, step_of
 from .stays import stay_at, stay_before
 from .world import (
     CLOSURE,
@@ -22,8 +22,8 @@ from .world import (
     Measures,
     Run,
     World,
+    draw_for,
     in_force,
-    luck,
     schedule,
 )
 
@@ -80,9 +80,9 @@ def swab_group(measures: Measures, world: World, run: Run, k: int, unit: int, no
         world.tallies[TESTS] += 1
         case = world.cases[row["case"] if row["episodes"] else 0]
         if row["episodes"] and case["onset"] <= now < case["recovered"]:
-            if luck(key, 0, person) < sensitivity(rule, case, now):
+            if draw_for(key, 0, person) < sensitivity(rule, case, now):
                 schedule(world, now + rule["delay"], RESULT, row["case"], k)
-        elif luck(key, 0, person) < rule["false_positives"]:
+        elif draw_for(key, 0, person) < rule["false_positives"]:
             schedule(world, now + rule["delay"], FALSE_RESULT, person, k)
 
 
@@ -102,7 +102,7 @@ def _time_together(
 
 @subroutine
 def trace_contacts(
-    people: Pieces, measures: Measures, world: World, run: Run, k: int, person: int, now: float
+    people: Index, measures: Measures, world: World, run: Run, k: int, person: int, now: float
 ) -> None:
     """Quarantine those who spent long enough with someone before they were found.
 
@@ -143,5 +143,9 @@ def trace_contacts(
         partner = world.order[place]
         close = world.person[partner]["traced"] > rule["least"] * (1 + 1e-9)
         world.person[partner]["traced"] = 0
-        if close and measures.unit[k, partner] >= 0 and luck(key, person, partner) < rule["share"]:
+        if (
+            close
+            and measures.unit[k, partner] >= 0
+            and draw_for(key, person, partner) < rule["share"]
+        ):
             isolate(measures, world, run, partner, now, now + rule["length"])

@@ -5,9 +5,9 @@ from __future__ import annotations
 from ...base.accelerate import inline, subroutine
 from .absences import count_absence
 from .cases import FOUND_AFTER, FOUND_CASES
+from .contact_index import Index
 from .finding import count_tests, false_alarm, isolate, plan_false_alarm, swab
-from .pieces import Pieces
-from .protection import deal_lots
+from .protection import assign_doses_and_turns
 from .reacting import react, swab_group, trace_contacts
 from .stays import stay_at, stay_before
 from .world import (
@@ -56,7 +56,7 @@ def _on_false_result(measures: Measures, world: World, run: Run, event: Event) -
 
 
 @subroutine
-def respond(people: Pieces, measures: Measures, world: World, run: Run, event: Event) -> None:
+def respond(people: Index, measures: Measures, world: World, run: Run, event: Event) -> None:
     """To any event of a measure. Someone who has left is no longer found."""
     now, kind, subject, k = event
     if kind == SWAB:
@@ -78,7 +78,7 @@ def open_measures(measures: Measures, world: World, run: Run) -> None:
     for k in range(world.waits.shape[0]):
         for unit in range(world.waits.shape[1]):
             world.waits[k, unit, 0] = world.waits[k, unit, 1] = 0.0
-    deal_lots(measures, world, run)
+    assign_doses_and_turns(measures, world, run)
     for k in range(measures.first[TESTING], measures.first[TESTING + 1]):
         plan_false_alarm(measures, world, run, k)
 

@@ -16,11 +16,11 @@ from ...base.accelerate import inline
 from ...base.arrays import Floats, Ints
 from .attempts import lap_of
 
-# One person. Their room is ``members[door:door + mates + 1]``, in which they have the place
-# ``seat``. Their spells on site are ``spells[low:high]``, and last ``total`` in one period.
+# One person. Their room is ``members[first:first + mates + 1]``, in which they have the place
+# ``rank``. Their spells on site are ``spells[low:high]``, and last ``total`` in one period.
 ROOMMATE = np.dtype(
     [("rate", "f8"), ("total", "f8")]
-    + [(x, "i8") for x in ("door", "mates", "seat", "low", "high")]
+    + [(x, "i8") for x in ("first", "mates", "rank", "low", "high")]
 )
 OPENS, CLOSES, BEFORE = range(3)
 
@@ -84,5 +84,5 @@ def is_in_with(rooms: Rooms, mate: int, person: int, time: float) -> bool:
 def mate_of(rooms: Rooms, person: int, chance: float) -> int:
     """One of their group mates, from a uniform draw."""
     row = rooms.person[person]
-    seat = int(chance * row["mates"])
-    return int(rooms.members[row["door"] + seat + (seat >= row["seat"])])
+    rank = int(chance * row["mates"])
+    return int(rooms.members[row["first"] + rank + (rank >= row["rank"])])

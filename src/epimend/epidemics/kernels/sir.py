@@ -11,8 +11,8 @@ from ...base.arrays import Floats, Ints
 from ...base.draws import exponential, fill_exponentials, substream, uniform
 from .attempts import BATCH, FAR, cover_of, locate
 from .cases import NOBODY, START, WHO, Log, draw_first_case, record
+from .contact_index import Index, partner_of, pieces_near, step_of
 from .frontier import CACHED, Frontier, first_piece, look_ahead, offer
-from .pieces import Pieces, partner_of, pieces_near, step_of
 from .polling import stopped
 from .tournament import EMPTY, ROOT, bring_forward, take_first
 
@@ -33,7 +33,7 @@ def _restock(draws: Floats, used: int, state: Ints) -> int:
 
 @inline
 def _attempt(
-    people: Pieces,
+    people: Index,
     front: Frontier,
     person: int,
     until: float,
@@ -82,7 +82,7 @@ def _attempt(
 
 @inline
 def _pass_open(
-    people: Pieces, front: Frontier, piece: int, end: int, lap: float, until: float, misses: int
+    people: Index, front: Frontier, piece: int, end: int, lap: float, until: float, misses: int
 ) -> tuple[int, int]:
     """Pass so many open pieces. Return the next with -1, or where they ran out and the misses left.
 
@@ -107,7 +107,7 @@ def _pass_open(
 
 @inline
 def _scan(
-    people: Pieces, front: Frontier, person: int, until: float, mean_gap: float, state: Ints
+    people: Index, front: Frontier, person: int, until: float, mean_gap: float, state: Ints
 ) -> None:
     """Draw the first attempt along each piece, spending no draw on people already infected.
 
@@ -146,7 +146,7 @@ def _scan(
 
 @kernel
 def run_sir(
-    people: Pieces,
+    people: Index,
     beta: float,
     mu: float,
     candidates: Ints,

@@ -11,7 +11,7 @@ from ...base.accelerate import inline, kernel
 from ...base.arrays import Floats, Ints
 from ...base.draws import exponential
 from .attempts import lap_of, lap_of_attempt, locate, next_attempt
-from .pieces import Pieces, mirror_of, partner_of
+from .contact_index import Index, mirror_of, partner_of
 from .polling import stopped
 from .queue import Queue, pop, push, room
 
@@ -25,7 +25,7 @@ class States(NamedTuple):
 
 @inline
 def _infect(
-    people: Pieces,
+    people: Index,
     person: int,
     piece: int,
     lap: float,
@@ -54,7 +54,7 @@ def _infect(
 
 @kernel
 def advance_sis(
-    people: Pieces,
+    people: Index,
     beta: float,
     mu: float,
     start: float,

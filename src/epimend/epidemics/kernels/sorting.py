@@ -9,11 +9,11 @@ import numpy as np
 from ...base.accelerate import inline, kernel
 from ...base.arrays import Ints
 from ...network.wear import Spells
-from .pieces import MIRROR, Pieces, set_piece
+from .contact_index import MIRROR, Index, set_piece
 from .prefetching import prefetch
 
 
-class Shared(NamedTuple):
+class LinkGroups(NamedTuple):
     """Links by their timeline: ``pairs[bounds[k]:bounds[k + 1]]`` have the one in ``rows[k]``."""
 
     rows: Ints
@@ -48,7 +48,7 @@ def count_pieces(
 
 
 @kernel
-def fill_steps(lines: Spells, links: Shared, ticks: int, cursor: Ints, steps: Pieces) -> None:
+def fill_steps(lines: Spells, links: LinkGroups, ticks: int, cursor: Ints, steps: Index) -> None:
     """Put each piece in its step. Those of links that share a timeline go in together."""
     for k in range(len(links.rows)):
         pairs = links.pairs[links.bounds[k] : links.bounds[k + 1]]
@@ -68,7 +68,7 @@ def fill_steps(lines: Spells, links: Shared, ticks: int, cursor: Ints, steps: Pi
 
 @inline
 def _deal_step(
-    steps: Pieces, step: int, low: int, cursor: Ints, earlier: Ints | None, people: Pieces
+    steps: Index, step: int, low: int, cursor: Ints, earlier: Ints | None, people: Index
 ) -> None:
     pieces = range(np.uint64(steps.offsets[step]), np.uint64(steps.offsets[step + 1]))
     for piece in pieces:
@@ -92,9 +92,7 @@ def _deal_step(
 
 
 @kernel
-def fill_people(
-    steps: Pieces, low: int, cursor: Ints, earlier: Ints | None, people: Pieces
-) -> None:
+def fill_people(steps: Index, low: int, cursor: Ints, earlier: Ints | None, people: Index) -> None:
     """Deal the pieces out to the people from ``low`` on, whose next free rows are in ``cursor``.
 
     For mirrors, ``earlier`` counts everyone's pieces before the current step.

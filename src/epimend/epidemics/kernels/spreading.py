@@ -15,8 +15,8 @@ from ...base.accelerate import inline
 from ...base.arrays import Ints
 from ...base.draws import exponential, fill_exponentials, substream, uniform
 from .attempts import BATCH, FAR, cover_of, locate, wrapped
+from .contact_index import Index, partner_of, step_of
 from .natural_history import gamma, ongoing_length, stage_length
-from .pieces import Pieces, partner_of, step_of
 from .prefetching import prefetch
 from .protection import let_through, vaccine_factors
 from .stays import Stays, changes_hands, own_key, stay_at
@@ -33,7 +33,7 @@ from .world import (
     Measures,
     Run,
     World,
-    luck,
+    draw_for,
     schedule,
 )
 
@@ -43,7 +43,7 @@ _SLACK = 1000.0
 @inline
 def immune_before(disease: Disease, run: Run, person: Any, occupant: int) -> bool:
     share = disease.immune[person]
-    return bool(share > 0 and luck(own_key(run.key, occupant), 1, person) < share)
+    return bool(share > 0 and draw_for(own_key(run.key, occupant), 1, person) < share)
 
 
 @inline
@@ -68,7 +68,7 @@ def _arrive_midway(
 
 
 @inline
-def _draw_first_gaps(people: Pieces, world: World, case: Any) -> None:
+def _draw_first_gaps(people: Index, world: World, case: Any) -> None:
     """Early, so that the pieces where they end can be fetched while the course is drawn."""
     fill_exponentials(world.gaps, world.state)
     begin = people.offsets[np.uint64(case["person"])]
@@ -82,7 +82,7 @@ def _draw_first_gaps(people: Pieces, world: World, case: Any) -> None:
 
 @inline
 def draw_course(
-    people: Pieces,
+    people: Index,
     disease: Disease,
     measures: Measures | None,
     world: World,
@@ -164,7 +164,7 @@ def can_fall_ill_again(disease: Disease, world: World, person: int) -> bool:
 
 @inline
 def offer(
-    people: Pieces,
+    people: Index,
     disease: Disease,
     measures: Measures | None,
     world: World,
@@ -208,7 +208,7 @@ def offer(
 
 
 @inline
-def draw_attempts(people: Pieces, world: World, number: int, now: float, new: bool) -> int:
+def draw_attempts(people: Index, world: World, number: int, now: float, new: bool) -> int:
     """Note a batch of a case's attempts that may matter, and return their number.
 
     For a ``new`` case, ``draw_course`` has just drawn the first gaps.

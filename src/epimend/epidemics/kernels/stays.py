@@ -111,5 +111,5 @@ def stay_before(stays: Stays | None, person: Any, now: float, delay: float) -> S
 
 @inline
 def own_key(key: np.uint64, occupant: int) -> np.uint64:
-    """The run's key as one occupant sees it, which gives each newcomer luck of their own."""
+    """The run's key as one occupant sees it, which gives each newcomer draws of their own."""
     return key ^ np.uint64(occupant)

@@ -216,7 +216,7 @@ def next_event(world: World) -> Event:
 
 
 @inline
-def luck(key: Any, purpose: int, who: Any) -> float:
+def draw_for(key: Any, purpose: int, who: Any) -> float:
     """A uniform draw that is the same whenever, and in whichever scenario, it is asked for."""
     word = substream(substream(np.uint64(key), -2 - purpose), int(np.int64(who)))
     return float(np.int64(word >> np.uint64(11))) * 2.0**-53

@@ -41,7 +41,7 @@ def rough_generation_days(model: Model) -> float:
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class CaseCounting:
     """How cases are counted and measured. A *bin* is a day or a week, as the real cases have it.
 
     ``close`` and ``distant`` are gaps in bins. ``outside`` is the outside curve in each bin, and
@@ -61,7 +61,7 @@ class Yardstick:
     @classmethod
     def of(
         cls, observed: Observed, people: Population, model: Model, calendar: Calendar
-    ) -> Yardstick:
+    ) -> CaseCounting:
         days, bins = observed.days, observed.counts.shape[1]
         generation = rough_generation_days(model) / days
         close = max(round(_CLOSE * generation), 1)
@@ -97,26 +97,26 @@ def _earlier(counts: Floats, nearest: int, furthest: int) -> Floats:
     return so_far[..., start : start + bins] - so_far[..., :bins]
 
 
-def _timing(counts: Floats, yardstick: Yardstick) -> tuple[Floats, Floats, Floats]:
+def _timing(counts: Floats, counting: CaseCounting) -> tuple[Floats, Floats, Floats]:
     """Close pairs, distant pairs, and cases that follow no other closely, within each row."""
 
     def over_cases(values: Floats) -> Floats:
         return np.einsum("rgb,rgb->r", counts, values).astype(float)
 
-    before = _earlier(counts, 1, yardstick.close)
+    before = _earlier(counts, 1, counting.close)
     close = over_cases(before + (counts - 1) / 2)
-    distant = over_cases(_earlier(counts, *yardstick.distant))
+    distant = over_cases(_earlier(counts, *counting.distant))
     return close, distant, np.count_nonzero((counts > 0) & (before == 0), axis=(1, 2)) * 1.0
 
 
-def _whole_curve(curve: Floats, yardstick: Yardstick) -> dict[str, Feature]:
-    cases, close = curve.sum(axis=1).astype(float), yardstick.gap_text(yardstick.close)
-    apart = f"{yardstick.distant[0]} to {yardstick.gap_text(yardstick.distant[1])}"
-    pairs, distant, fresh = _timing(curve[:, None], yardstick)
-    day = np.arange(yardstick.bins) * float(yardstick.days)
+def _whole_curve(curve: Floats, counting: CaseCounting) -> dict[str, Feature]:
+    cases, close = curve.sum(axis=1).astype(float), counting.gap_text(counting.close)
+    apart = f"{counting.distant[0]} to {counting.gap_text(counting.distant[1])}"
+    pairs, distant, fresh = _timing(curve[:, None], counting)
+    day = np.arange(counting.bins) * float(counting.days)
     middle = curve @ day / np.maximum(cases, 1)
     spread = np.sqrt(np.maximum(curve @ day**2 / np.maximum(cases, 1) - middle**2, 0))
-    week = _earlier(curve, 0, 7 // yardstick.days - 1).max(axis=1)
+    week = _earlier(curve, 0, 7 // counting.days - 1).max(axis=1)
     found = {
         "cases": Feature("Cases", cases),
         "close_onsets": Feature(f"Other onsets within {close}, per case", 2 * pairs, True),
@@ -128,19 +128,19 @@ def _whole_curve(curve: Floats, yardstick: Yardstick) -> dict[str, Feature]:
             "Mean days from the first onset", middle - day[np.argmax(curve > 0, axis=1)]
         ),
     }
-    if yardstick.outside:
+    if counting.outside:
         label = "Outside curve at the onsets, over its mean"
-        found["outside_overlap"] = Feature(label, curve @ np.array(yardstick.outside), True)
-    if yardstick.holidays:
+        found["outside_overlap"] = Feature(label, curve @ np.array(counting.outside), True)
+    if counting.holidays:
         label = "Share of cases probably infected on closed days"
-        found["closed_days"] = Feature(label, curve[:, yardstick.holidays].sum(axis=1), True)
+        found["closed_days"] = Feature(label, curve[:, counting.holidays].sum(axis=1), True)
     return found
 
 
-def _by_group(counts: Floats, yardstick: Yardstick) -> dict[str, Feature]:
-    close, sizes = yardstick.gap_text(yardstick.close), np.array(yardstick.group_sizes)
-    pairs, distant, fresh = _timing(counts, yardstick)
-    everyone = _timing(counts.sum(axis=1, keepdims=True), yardstick)[0]
+def _by_group(counts: Floats, counting: CaseCounting) -> dict[str, Feature]:
+    close, sizes = counting.gap_text(counting.close), np.array(counting.group_sizes)
+    pairs, distant, fresh = _timing(counts, counting)
+    everyone = _timing(counts.sum(axis=1, keepdims=True), counting)[0]
     cases = counts.sum(axis=2).astype(float)
     expected = np.maximum(cases.sum(axis=1, keepdims=True), 1) * sizes / sizes.sum()
     unevenness = ((cases - expected) ** 2 / expected).sum(axis=1) / (len(sizes) - 1)
@@ -159,11 +159,11 @@ def _by_group(counts: Floats, yardstick: Yardstick) -> dict[str, Feature]:
     }
 
 
-def features_of(counts: np.ndarray, yardstick: Yardstick) -> dict[str, Feature]:
+def features_of(counts: np.ndarray, counting: CaseCounting) -> dict[str, Feature]:
     """From counts by run, group and bin. The last group is of the cases that have none."""
     counts = counts.astype(np.float32)
-    found = _whole_curve(counts.sum(axis=1), yardstick)
-    return found | (_by_group(counts[:, :-1], yardstick) if yardstick.ungrouped_share < 1 else {})
+    found = _whole_curve(counts.sum(axis=1), counting)
+    return found | (_by_group(counts[:, :-1], counting) if counting.ungrouped_share < 1 else {})
 
 
 def amounts_of(features: dict[str, Feature]) -> Floats:

@@ -17,11 +17,11 @@ from ...epidemics.r0 import Exposures, OutOfReach
 from ...execution.runner import Runner
 from ..doubt import Doubt
 from ..experiment import Experiment, exposures_of
-from ..restudy import pace_doubt
+from ..rerecording import pace_doubt
 from ..workspace import Workspace
-from .features import Yardstick
+from .features import CaseCounting
 from .posterior import LogUniform, expit, logit, posterior_draws
-from .terms import Guess, Job, Terms, simulate_terms
+from .terms import Job, Proposal, Terms, simulate_terms
 
 DEFAULT_RUNS, DEFAULT_RECONSTRUCTIONS = 48_000, 12
 # From a fifth of a case per case, which hardly differs from none, to more than any flu or COVID-19.
@@ -31,7 +31,7 @@ _REACH_SHARE = 0.8
 # The fewest introductions to expect in a term. The most is one for each person.
 _FEWEST_INTRODUCTIONS = 0.5
 # Calibrating an R0 and starting a batch cost more than a run, so runs share them.
-_RATES_PER_R0, _RUNS_PER_GUESS = 6, 12
+_RATES_PER_R0, _RUNS_PER_PROPOSAL = 6, 12
 _CHECK_NETWORKS, _CHECK_RUNS_PER_DRAW = 4, 4
 
 
@@ -95,11 +95,11 @@ def _spread_evenly(count: int, rng: np.random.Generator) -> Floats:
     return (rng.permutation(count) + rng.random(count)) / count
 
 
-def _guesses(prior: Prior, runs: int, rng: np.random.Generator) -> tuple[Guess, ...]:
+def _proposals(prior: Prior, runs: int, rng: np.random.Generator) -> tuple[Proposal, ...]:
     rates_each = _RATES_PER_R0 if prior.introductions else 1
-    count = math.ceil(runs / _RUNS_PER_GUESS / rates_each)
+    count = math.ceil(runs / _RUNS_PER_PROPOSAL / rates_each)
     return tuple(
-        Guess(r0, rate, prior.detected)
+        Proposal(r0, rate, prior.detected)
         for r0 in prior.r0.quantile(_spread_evenly(count, rng)).tolist()
         for rate in (
             prior.introductions.quantile(_spread_evenly(rates_each, rng)).tolist()
@@ -117,27 +117,27 @@ class Fitter:
     workspace: Workspace
     experiment: Experiment
     doubt: Doubt
-    yardstick: Yardstick
+    counting: CaseCounting
     prior: Prior
 
     def _simulate(
-        self, phase: str, guesses: Sequence[tuple[Guess, ...]], runs: int, checking: bool
+        self, phase: str, proposals: Sequence[tuple[Proposal, ...]], runs: int, checking: bool
     ) -> Terms:
         seed = self.runner.seed
         rng, first = stream(seed, "fit settings", int(checking)), 10**6 * checking
-        places = [_spread_evenly(len(guesses), rng) for _ in self.doubt.ranges]
+        places = [_spread_evenly(len(proposals), rng) for _ in self.doubt.ranges]
         jobs = [
             Job(
                 self.experiment,
                 self.doubt.between([x[k] for x in places]),
-                self.yardstick,
+                self.counting,
                 own,
                 runs,
                 seed,
                 first + k,
                 checking,
             )
-            for k, own in enumerate(guesses)
+            for k, own in enumerate(proposals)
         ]
         found = self.runner.map(phase, simulate_terms, self.workspace, jobs)
         if 2 * found.count(None) > len(found):
@@ -146,8 +146,10 @@ class Fitter:
 
     def from_prior(self, runs: int, reconstructions: int) -> Terms:
         rng = stream(self.runner.seed, "prior")
-        each = [_guesses(self.prior, runs // reconstructions, rng) for _ in range(reconstructions)]
-        return self._simulate("Simulating terms", each, _RUNS_PER_GUESS, checking=False)
+        each = [
+            _proposals(self.prior, runs // reconstructions, rng) for _ in range(reconstructions)
+        ]
+        return self._simulate("Simulating terms", each, _RUNS_PER_PROPOSAL, checking=False)
 
     def posterior(self, terms: Terms, real: Floats) -> Draws:
         """Given the ``real`` features of the cases."""
@@ -191,6 +193,8 @@ class Fitter:
     def from_posterior(self, draws: Draws) -> Terms:
         """Fresh terms, on fresh reconstructions, to check the fit by."""
         columns = (x.tolist() for x in (draws.r0, draws.introductions, draws.detected))
-        guesses = [Guess(r0, rate, (seen, seen)) for r0, rate, seen in zip(*columns, strict=True)]
-        each = [tuple(guesses[k::_CHECK_NETWORKS]) for k in range(_CHECK_NETWORKS)]
+        proposals = [
+            Proposal(r0, rate, (seen, seen)) for r0, rate, seen in zip(*columns, strict=True)
+        ]
+        each = [tuple(proposals[k::_CHECK_NETWORKS]) for k in range(_CHECK_NETWORKS)]
         return self._simulate("Checking the fit", each, _CHECK_RUNS_PER_DRAW, checking=True)

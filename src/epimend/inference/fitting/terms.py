@@ -13,21 +13,21 @@ from ...base.arrays import Floats, Ints, joined
 from ...base.errors import ReconstructionError
 from ...base.seeds import derive_seed, stream
 from ...base.units import DAY
-from ...epidemics.engines import Arena
+from ...epidemics.engines import IndexedNetwork
 from ...epidemics.r0 import OutOfReach
 from ...network.contacts import ContactNetwork
 from ..doubt import Setting
 from ..experiment import Experiment
 from ..pooling import outbreaks_of
-from ..restudy import restudied
+from ..rerecording import recorded_again
 from ..workspace import Workspace
-from .features import Yardstick, amounts_of, features_of
+from .features import CaseCounting, amounts_of, features_of
 
 # Counts by run, group and bin are made for so many cells at once, which bounds the memory.
 _CELLS = 2**20
 
 
-class Guess(NamedTuple):
+class Proposal(NamedTuple):
     """Parameters to simulate with. ``detected`` is a range, from which each run draws."""
 
     r0: float
@@ -37,15 +37,15 @@ class Guess(NamedTuple):
 
 @dataclass(frozen=True)
 class Job:
-    """So many ``runs`` of each guess, on reconstruction ``number`` with one ``setting``.
+    """So many ``runs`` of each proposal, on reconstruction ``number`` with one ``setting``.
 
-    Guesses that share an R0 should be neighbours, since it is then calibrated once.
+    Proposals that share an R0 should be neighbours, since it is then calibrated once.
     """
 
     experiment: Experiment
     setting: Setting
-    yardstick: Yardstick
-    guesses: tuple[Guess, ...]
+    counting: CaseCounting
+    proposals: tuple[Proposal, ...]
     runs: int
     seed: int
     number: int
@@ -79,18 +79,23 @@ class _Runs(NamedTuple):
     day: Ints
 
 
-def _run_guess(
-    own: Experiment, arena: Arena, guess: Guess, runs: range, key: int, rng: np.random.Generator
+def _run_proposal(
+    own: Experiment,
+    indexed: IndexedNetwork,
+    proposal: Proposal,
+    runs: range,
+    key: int,
+    rng: np.random.Generator,
 ) -> _Runs:
-    batch = own.with_model(introductions=guess.introductions).run(arena, runs, key)
+    batch = own.with_model(introductions=proposal.introductions).run(indexed, runs, key)
     (found,) = outbreaks_of([batch])
-    cases, detected = found.infections, rng.uniform(*guess.detected, len(runs))
+    cases, detected = found.infections, rng.uniform(*proposal.detected, len(runs))
     assert cases is not None
     seen = rng.random(len(cases.runs)) < detected[cases.runs - runs.start]
     seen &= cases.symptom_seconds < (own.model.duration or math.inf)
     seen &= cases.symptom_seconds >= 0
     inside = (found.cases - found.imported) / np.maximum(found.cases, 1)
-    fixed = np.tile([guess.r0, own.model.beta or 0.0, guess.introductions], (len(runs), 1))
+    fixed = np.tile([proposal.r0, own.model.beta or 0.0, proposal.introductions], (len(runs), 1))
     day = (cases.symptom_seconds[seen] // DAY).astype(np.int32)
     values = np.column_stack([fixed, detected, inside])
     return _Runs(values, cases.runs[seen].astype(np.int32), cases.people[seen, 0], day)
@@ -100,11 +105,11 @@ def _counted(
     runs: _Runs, group: Ints, job: Job, rng: np.random.Generator
 ) -> tuple[Floats, Ints, Ints]:
     """Each run's features, and its cases by bin and by group."""
-    yardstick = job.yardstick
-    shape = (len(yardstick.group_sizes) + 1, yardstick.bins)
-    ungrouped = rng.random(len(runs.run)) < yardstick.ungrouped_share
+    counting = job.counting
+    shape = (len(counting.group_sizes) + 1, counting.bins)
+    ungrouped = rng.random(len(runs.run)) < counting.ungrouped_share
     cell = np.where(ungrouped, shape[0] - 1, group[runs.person]) * shape[1]
-    cell += (runs.day - yardstick.first_day) // yardstick.days
+    cell += (runs.day - counting.first_day) // counting.days
     parts, at_once = [], max(_CELLS // math.prod(shape), 1)
     for first in range(0, len(runs.values), at_once):
         size = min(at_once, len(runs.values) - first)
@@ -112,7 +117,7 @@ def _counted(
         places = (runs.run[own].astype(np.int64) - first) * math.prod(shape) + cell[own]
         counts = np.bincount(places, minlength=size * math.prod(shape)).reshape(size, *shape)
         kept = counts[: size * job.keep_counts]
-        parts.append((amounts_of(features_of(counts, yardstick)), kept.sum(1), kept.sum(2)))
+        parts.append((amounts_of(features_of(counts, counting)), kept.sum(1), kept.sum(2)))
     features, curves, groups = map(np.concatenate, zip(*parts, strict=True))
     return features, curves, groups
 
@@ -122,7 +127,7 @@ def _beta_error(
 ) -> float:
     """In logs: how far the β for one R0 is off, were ``whole`` the truth and others took part."""
     try:
-        again = restudied(workspace, whole, rng)(rng)
+        again = recorded_again(workspace, whole, rng)(rng)
         true, found = (experiment.at_r0_on([x], rng).model.beta for x in (whole, again))
     except (ReconstructionError, OutOfReach):
         return math.nan
@@ -138,20 +143,20 @@ def simulate_terms(workspace: Workspace, job: Job) -> Terms | None:
     except ReconstructionError:
         return None
     rng, key = stream(job.seed, "fit", job.number), derive_seed(job.seed, "fit runs", job.number)
-    experiment, arena = job.setting.experiment(job.experiment), Arena(whole)
+    experiment, indexed = job.setting.experiment(job.experiment), IndexedNetwork(whole)
     exposures, parts = experiment.exposures_on([whole], rng), list[_Runs]()
-    for r0, guesses in groupby(job.guesses, lambda guess: guess.r0):
+    for r0, proposals in groupby(job.proposals, lambda proposal: proposal.r0):
         try:
             own = experiment.with_model(r0=r0).calibrated_by(exposures)
         except OutOfReach:  # At the end of a range, which can put the prior's top out of reach.
             continue
-        for guess in guesses:
+        for proposal in proposals:
             runs = range(len(parts) * job.runs, (len(parts) + 1) * job.runs)
-            parts.append(_run_guess(own, arena, guess, runs, key, rng))
+            parts.append(_run_proposal(own, indexed, proposal, runs, key, rng))
     if not parts:
         return None
     found = joined(parts)
-    middle = experiment.with_model(r0=float(np.median([guess.r0 for guess in job.guesses])))
+    middle = experiment.with_model(r0=float(np.median([proposal.r0 for proposal in job.proposals])))
     mended = workspace.reconstructor.stages and not job.keep_counts
     r0s, beta, introductions, detected, inside = found.values.T
     return Terms(

@@ -76,7 +76,7 @@ def settle_filtered(
     return set(map(loose, labels))
 
 
-def warn_of_hermits(rows: Rows, filtered: set[str], ledger: Ledger) -> None:
+def warn_of_filtered_out(rows: Rows, filtered: set[str], ledger: Ledger) -> None:
     count = len(filtered.intersection(map(loose, rows.labels))) if filtered else 0
     if count > max(1, _MANY_LEFT_OUT * len(rows.labels)):
         ledger.warnings.append(

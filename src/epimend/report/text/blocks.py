@@ -23,7 +23,7 @@ class Place(StrEnum):
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -54,7 +54,7 @@ class Summary:
 
     title: str
     answer: str
-    tables: Sequence[Table]
+    tables: Sequence[TextTable]
     question: str = ""
     disease: str = ""
     options: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -66,10 +66,10 @@ class Summary:
         return sentences(self.disease, self.answer)
 
     @property
-    def all_tables(self) -> list[Table]:
+    def all_tables(self) -> list[TextTable]:
         """For plain text, where the options are one more table."""
         rows = [[name, "; ".join(measures)] for name, measures in self.options.items()]
-        options = [Table("The options", ["Option", "Measures"], rows)] if rows else []
+        options = [TextTable("The options", ["Option", "Measures"], rows)] if rows else []
         return [*self.tables[:1], *options, *self.tables[1:]]
 
 

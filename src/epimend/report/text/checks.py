@@ -12,7 +12,7 @@ from ...inference.trials import UNCORRECTED, Cell
 from ...studies.caveats import WORRYING_ERROR, passed
 from ...studies.questions.validate import Validation
 from ...surrogates.shares import shares_text
-from .blocks import NOTHING, Place, Summary, Table, percent
+from .blocks import NOTHING, Place, Summary, TextTable, percent
 from .outcomes import headline_labels
 
 
@@ -62,7 +62,7 @@ def validation_summary(result: Validation) -> Summary:
     return Summary("How well reconstruction works on this data", answer, [table])
 
 
-def cell_table(full: Outcome, cells: Sequence[Cell]) -> Table:
+def cell_table(full: Outcome, cells: Sequence[Cell]) -> TextTable:
     shown, meaning = _shown(full)
     nothing = "nothing" if _in_time(cells) else "0%"
     rows = [[nothing, "full data", *(percent(getattr(full, x)) for x in shown), NOTHING, NOTHING]]
@@ -81,7 +81,7 @@ def cell_table(full: Outcome, cells: Sequence[Cell]) -> Table:
         header.append("Error at R0")
         for row, error in zip(rows, [np.nan, *(cell.error_at_r0 for cell in cells)], strict=True):
             row.append(_error(error))
-    return Table("Against the full data", header, rows, f"Error is {meaning}.", Place.ANSWER)
+    return TextTable("Against the full data", header, rows, f"Error is {meaning}.", Place.ANSWER)
 
 
 def _error(error: float) -> str:
@@ -112,7 +112,7 @@ def self_check_verdict(check: SelfCheck) -> str:
     )
 
 
-def self_check_table(check: SelfCheck) -> Table:
+def self_check_table(check: SelfCheck) -> TextTable:
     shown, meaning = _shown(check.target)
     rows = [
         [name, *(percent(getattr(found, x)) for x in shown), _error(error)]
@@ -130,4 +130,4 @@ def self_check_table(check: SelfCheck) -> Table:
     )
     title = f"Self-check: {'passed' if passed(check) else 'failed'}"
     header = ["", *shown.values(), "Error"]
-    return Table(title, header, rows, f"{note}Error is {meaning}.", Place.METHOD)
+    return TextTable(title, header, rows, f"{note}Error is {meaning}.", Place.METHOD)

@@ -10,7 +10,7 @@ import numpy as np
 from ...base.units import WEEK
 from ...inference.sensitivity import Variation
 from ...studies.questions.compare import Comparison
-from .blocks import Place, Table, percent
+from .blocks import Place, TextTable, percent
 from .outcomes import headline_labels
 
 # For each quantity that can be given as a range: its name in a table, and on an axis.
@@ -59,7 +59,7 @@ def along(variations: Sequence[Variation], quantity: str) -> list[Variation]:
 
 def sensitivity_tables(
     variations: Sequence[Variation], scenarios: Sequence[str] = ()
-) -> list[Table]:
+) -> list[TextTable]:
     """Empty if nothing is in doubt. ``scenarios`` names the cases averted, after no measures."""
     if not variations:
         return []
@@ -83,7 +83,7 @@ def sensitivity_tables(
     averted = (f"Averted by {name}" for name in scenarios[1:])
     header = [*(_NAMES[name] for name in doubts), *labels.values(), *averted]
     return [
-        Table(
+        TextTable(
             "How the answer moves with what is in doubt", header, rows, " ".join(note), Place.CHANGE
         )
     ]

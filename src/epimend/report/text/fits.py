@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...base.units import WEEK, format_duration
 from ...inference.fitting.checks import mostly_prior
 from ...studies.questions.fit import Fit
-from .blocks import Place, Summary, Table, likely, percent, percent_range
+from .blocks import Place, Summary, TextTable, likely, percent, percent_range
 from .disease import disease_name, r0_text
 
 
@@ -38,7 +38,7 @@ def _answer(fit: Fit) -> str:
     )
 
 
-def _estimates(fit: Fit) -> Table:
+def _estimates(fit: Fit) -> TextTable:
     rows = [["R0", r0_text(fit.r0), " to ".join(map(r0_text, fit.r0_interval))]]
     if "introductions" in fit.prior:
         rates = " to ".join(map(_weekly, fit.introductions_interval))
@@ -52,7 +52,7 @@ def _estimates(fit: Fit) -> Table:
     note = f"The generation time is {format_duration(fit.generation_seconds, 2)}."
     if "introductions" in fit.prior:
         note += " R0 and introductions can offset each other, so later studies take them in pairs."
-    return Table("What was fitted", ["", "Median", "90% interval"], rows, note, Place.ANSWER)
+    return TextTable("What was fitted", ["", "Median", "90% interval"], rows, note, Place.ANSWER)
 
 
 def fit_summary(fit: Fit) -> Summary:
@@ -73,7 +73,7 @@ def fit_summary(fit: Fit) -> Summary:
     header = ["Feature", "Seen", "Fitted range", "Reproduced"]
     tables = [
         _estimates(fit),
-        Table("Does the fitted model give these cases?", header, checks, note, Place.SURE),
+        TextTable("Does the fitted model give these cases?", header, checks, note, Place.SURE),
     ]
     if fit.groups:
         most = sorted(fit.groups.items(), key=lambda pair: -pair[1].observed)[:30]
@@ -83,7 +83,9 @@ def fit_summary(fit: Fit) -> Summary:
         ]
         note = "The range holds nine in ten terms of the fitted model."
         note += f" These are the 30 highest of {len(fit.groups)}." * (len(fit.groups) > 30)
-        tables.append(Table("Cases by group", ["Group", "People", "Seen", "Fitted"], rows, note))
+        tables.append(
+            TextTable("Cases by group", ["Group", "People", "Seen", "Fitted"], rows, note)
+        )
     question = (
         f"How easily did {disease_name(fit)} spread among these people, and how often was it "
         "brought in? R0 is the number of people whom one case would infect here if nobody were "

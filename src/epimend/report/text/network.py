@@ -11,7 +11,7 @@ from ...base.units import format_duration
 from ...base.version import __version__
 from ...network.description import Description
 from ...studies.result import FORMAT_VERSION
-from .blocks import NOTHING, Table
+from .blocks import NOTHING, TextTable
 
 _MOST_GROUPS = 30
 _DISTRIBUTIONS = {
@@ -29,7 +29,7 @@ def _number(value: float | None) -> str:
     return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def description_tables(found: Description) -> list[Table]:
+def description_tables(found: Description) -> list[TextTable]:
     grouped = len(found.groups) > 1
     kinds = ("all", "within", "between") if grouped else ("all",)
     who = (
@@ -62,9 +62,9 @@ def description_tables(found: Description) -> list[Table]:
         if found.timing == "recorded" or name in ("degrees", "link_weights")
     ]
     tables = [
-        Table("", ["People", f"{found.people} ({who})"], list(facts.items())),
-        Table("", ["Rows", ""], [[reason, str(count)] for reason, count in found.rows.items()]),
-        Table("", ["", "Mean", "Median", "90%", "Max"], spreads),
+        TextTable("", ["People", f"{found.people} ({who})"], list(facts.items())),
+        TextTable("", ["Rows", ""], [[reason, str(count)] for reason, count in found.rows.items()]),
+        TextTable("", ["", "Mean", "Median", "90%", "Max"], spreads),
     ]
     if grouped:
         rows = [
@@ -72,7 +72,7 @@ def description_tables(found: Description) -> list[Table]:
             for name, size in found.groups.items()
         ]
         more = f"and {len(rows) - _MOST_GROUPS} more groups" * (len(rows) > _MOST_GROUPS)
-        tables.append(Table("", ["Group", "People", "Participants"], rows[:_MOST_GROUPS], more))
+        tables.append(TextTable("", ["Group", "People", "Participants"], rows[:_MOST_GROUPS], more))
     for title, matrix in (
         ("Link density", found.link_density_matrix),
         ("Seconds per pair", found.contact_time_matrix),
@@ -81,7 +81,7 @@ def description_tables(found: Description) -> list[Table]:
             rows = [
                 [name, *map(_number, row)] for name, row in zip(found.groups, matrix, strict=True)
             ]
-            tables.append(Table("", [title, *found.groups], rows))
+            tables.append(TextTable("", [title, *found.groups], rows))
     return tables
 
 

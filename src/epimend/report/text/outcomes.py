@@ -15,7 +15,7 @@ from ...studies.result import Result
 from .blocks import (
     BRACKETS,
     NOTHING,
-    Table,
+    TextTable,
     amount,
     likely,
     number,
@@ -57,7 +57,7 @@ def _stay_rows(outcomes: Sequence[Outcome]) -> list[list[str]]:
     ]
 
 
-def _term_table(title: str, columns: Mapping[str, Outcome], rows: list[list[str]]) -> Table:
+def _term_table(title: str, columns: Mapping[str, Outcome], rows: list[list[str]]) -> TextTable:
     outcomes = list(columns.values())
     for name, label in _TERM_LABELS.items():
         rows.append([label, *(amount(x, name) for x in outcomes)])
@@ -66,10 +66,10 @@ def _term_table(title: str, columns: Mapping[str, Outcome], rows: list[list[str]
         rows.append([label, *(likely(x, name, "") for x in outcomes)])
     rows.append(["Simulation noise in cases (s.e.)", *(f"±{number(x.cases_se)}" for x in outcomes)])
     note = "Means over simulated terms." + BRACKETS * any(x.cases_interval for x in outcomes)
-    return Table(title, ["", *columns], rows, note)
+    return TextTable(title, ["", *columns], rows, note)
 
 
-def outcome_table(title: str, columns: Mapping[str, Outcome]) -> Table:
+def outcome_table(title: str, columns: Mapping[str, Outcome]) -> TextTable:
     """Outcomes side by side."""
     outcomes = list(columns.values())
     people = "People at a time" if math.isfinite(outcomes[-1].admissions) else "People"
@@ -101,12 +101,12 @@ def outcome_table(title: str, columns: Mapping[str, Outcome]) -> Table:
             times = (format_duration(getattr(c, name), 2) if c else NOTHING for c in courses)
             rows.append([label, *times])
     footnote = "Peak and duration are medians over large outbreaks." if any(courses) else ""
-    return Table(title, ["", *columns], rows, footnote)
+    return TextTable(title, ["", *columns], rows, footnote)
 
 
 def group_tables(
     columns: Mapping[str, Outcome], condition: str = "", most: int = 30
-) -> list[Table]:
+) -> list[TextTable]:
     """Attack rates in the last outcome's groups, beside the others'. Empty without groups."""
     last = list(columns.values())[-1]
     if not last.groups:
@@ -126,11 +126,11 @@ def group_tables(
     runs = "terms" if last.is_term else "outbreaks"
     note = f"The share infected, over all {runs} and, in the last column, over large ones."
     note += " Shares include a group's newcomers." * math.isfinite(last.admissions)
-    table = Table(f"Risk by group{condition}", header, rows, note + cut)
+    table = TextTable(f"Risk by group{condition}", header, rows, note + cut)
     return [table, *_inside_tables({name: last.groups[name] for name in names}, condition)]
 
 
-def _inside_tables(groups: Mapping[str, GroupRisk], condition: str) -> list[Table]:
+def _inside_tables(groups: Mapping[str, GroupRisk], condition: str) -> list[TextTable]:
     """For a term with stays, as infection control counts."""
     rows = [
         [name, *map(number, (x.admissions, x.caught_inside, x.caught_per_1000_days))]
@@ -139,7 +139,7 @@ def _inside_tables(groups: Mapping[str, GroupRisk], condition: str) -> list[Tabl
     ]
     header = ["Group", "Admissions", "Caught inside", "Per 1,000 days"]
     note = "Means for the term. Days are calendar days for each person, whether on duty or not."
-    return [Table(f"Cases caught inside{condition}", header, rows, note)] if rows else []
+    return [TextTable(f"Cases caught inside{condition}", header, rows, note)] if rows else []
 
 
 def _stay_sentence(model: Mapping[str, Any], outcome: Outcome) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.units import format_duration
 from ...studies.questions.threshold import Threshold, curves_of
-from .blocks import NOTHING, Place, Summary, Table
+from .blocks import NOTHING, Place, Summary, TextTable
 
 
 def threshold_summary(result: Threshold) -> Summary:
@@ -42,7 +42,7 @@ def threshold_summary(result: Threshold) -> Summary:
     else:
         answer += "No comparison with the sample alone is possible."
     return Summary(
-        "Epidemic threshold", answer, [Table("SIS threshold", header, rows, note, Place.ANSWER)]
+        "Epidemic threshold", answer, [TextTable("SIS threshold", header, rows, note, Place.ANSWER)]
     )
 
 

@@ -14,7 +14,7 @@ from ...inference.steps import CLOSED_DAYS, Step
 from ...studies.caveats import dies_out
 from ...studies.questions.estimate import AT_R0, WITH_CLOSED_DAYS, Estimate, outcomes_of
 from ...studies.questions.simulate import Simulation
-from .blocks import Place, Summary, Table, percent, sentences
+from .blocks import Place, Summary, TextTable, percent, sentences
 from .checks import self_check_table
 from .disease import disease_sentence, term_hint
 from .doubts import sensitivity_tables
@@ -106,7 +106,7 @@ def _without_mending(result: Estimate, by_r0: bool) -> str:
     return f"The {who} would alone have suggested {found}."
 
 
-def steps_tables(steps: Sequence[Step], by_r0: bool, baseline: Outcome) -> list[Table]:
+def steps_tables(steps: Sequence[Step], by_r0: bool, baseline: Outcome) -> list[TextTable]:
     if len(steps) < 2:
         return []
     names = headline_labels(steps[-1])
@@ -129,7 +129,7 @@ def steps_tables(steps: Sequence[Step], by_r0: bool, baseline: Outcome) -> list[
             f"{' and '.join(percent(getattr(baseline, name)) for name in names)}, and that is the "
             "fair comparison."
         ) * (baseline.mean_size not in [step.mean_size for step in steps])
-    return [Table("What each correction adds", ["", *names.values()], rows, note, Place.METHOD)]
+    return [TextTable("What each correction adds", ["", *names.values()], rows, note, Place.METHOD)]
 
 
 def _briefly(result: Estimate, outcome: Outcome) -> str:

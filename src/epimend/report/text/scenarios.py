@@ -8,7 +8,7 @@ from ...base.units import format_duration
 from ...inference.intervals import Interval
 from ...inference.steps import CLOSED_DAYS
 from ...studies.questions.compare import BASELINE, Comparison, Difference, Effect
-from .blocks import BRACKETS, NOTHING, Place, Summary, Table, amount, number, percent, sentences
+from .blocks import BRACKETS, NOTHING, Place, Summary, TextTable, amount, number, percent, sentences
 from .checks import self_check_table
 from .disease import disease_sentence, term_hint
 from .doubts import ranking_sentence, sensitivity_tables
@@ -68,7 +68,7 @@ def _verdict(result: Comparison) -> str:
     return f'Of the options, "{best}" averts the most{basis}: {gain(best)}.{credit}'
 
 
-def _differences_table(result: Comparison) -> list[Table]:
+def _differences_table(result: Comparison) -> list[TextTable]:
     lost = days_lost(result)
     rows = [
         [f"{x.scenario}, against {x.against}", amount(x, "cases_averted"), amount(x, lost)]
@@ -77,7 +77,7 @@ def _differences_table(result: Comparison) -> list[Table]:
     ]
     header = ["Option", "More cases averted", "More days of absence"]
     note = "A difference whose range holds 0 could go either way."
-    return [Table("One option against another", header, rows, note)] if rows else []
+    return [TextTable("One option against another", header, rows, note)] if rows else []
 
 
 def _without_measures(result: Comparison) -> str:
@@ -93,7 +93,7 @@ def _without_measures(result: Comparison) -> str:
     )
 
 
-def _sample_table(result: Comparison) -> Table:
+def _sample_table(result: Comparison) -> TextTable:
     base = result.scenarios[BASELINE]
     title = "What the sample alone would have said"
     if base.sample_calibrated:
@@ -138,7 +138,7 @@ def comparison_summary(result: Comparison) -> Summary:
     )
 
 
-def _table(result: Comparison, title: str, side: str, place: Place, note: str = "") -> Table:
+def _table(result: Comparison, title: str, side: str, place: Place, note: str = "") -> TextTable:
     effects = {name: getattr(x, side) for name, x in result.scenarios.items()}
     base, lost = effects[BASELINE], days_lost(result)
     rows = [
@@ -159,10 +159,10 @@ def _table(result: Comparison, title: str, side: str, place: Place, note: str = 
         "away: 30 people away for 5 such days make 150. Illness as such is not counted."
     )
     header = ["Option", "Cases", second, "Cases averted", "Days of absence"]
-    return Table(title, header, rows, note + BRACKETS * bool(base.cases_interval), place)
+    return TextTable(title, header, rows, note + BRACKETS * bool(base.cases_interval), place)
 
 
-def _costs_table(result: Comparison) -> list[Table]:
+def _costs_table(result: Comparison) -> list[TextTable]:
     effects = {name: x.population for name, x in result.scenarios.items() if name != BASELINE}
     rows = [
         [
@@ -179,4 +179,4 @@ def _costs_table(result: Comparison) -> list[Table]:
     header = ["Option", "Absence in calendar days", "Tests", "Chance that a case is found"]
     header += ["Time until the first is found", "Cases by then"]
     note = "The last two columns are for the simulations in which a case is found."
-    return [Table("Costs and detection", header, rows, note)] if rows else []
+    return [TextTable("Costs and detection", header, rows, note)] if rows else []

@@ -7,7 +7,7 @@ from typing import Any
 from ...epidemics.distributions import Distribution
 from ...epidemics.presets import PRESETS
 from ...studies.result import Result
-from .blocks import Place, Table
+from .blocks import Place, TextTable
 
 _LABELS = {
     "r0": "R0",
@@ -27,7 +27,7 @@ def _shown(value: Any) -> str:
     return " to ".join(f"{x:.3g}" for x in (value if isinstance(value, list) else [value]))
 
 
-def preset_tables(result: Result) -> list[Table]:
+def preset_tables(result: Result) -> list[TextTable]:
     """Empty unless the disease is a preset."""
     model = result.parameters.get("model")
     if not isinstance(model, dict) or model.get("preset") not in PRESETS:
@@ -48,7 +48,7 @@ def preset_tables(result: Result) -> list[Table]:
         if values[name] is not None
     ]
     return [
-        Table(
+        TextTable(
             f"The disease: {model['preset']}",
             ["", "Value", "Source"],
             rows,

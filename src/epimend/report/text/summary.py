@@ -10,14 +10,14 @@ from ...studies.paper.catalogue import ITEMS
 from ...studies.questions.reproduce import Reproduction
 from ...studies.registry import question_of
 from ...studies.result import Result
-from .blocks import Summary, Table
+from .blocks import Summary, TextTable
 from .sources import preset_tables
 
 
 def reproduction_summary(result: Reproduction) -> Summary:
     rows = [[name, ITEMS[name].title] for name in result.tables]
     answer = f"Made {len(rows)} of the paper's tables and figures."
-    return Summary("The paper, reproduced", answer, [Table("", ["Name", "Shows"], rows)])
+    return Summary("The paper, reproduced", answer, [TextTable("", ["Name", "Shows"], rows)])
 
 
 def plain_summary(result: Result) -> Summary:
@@ -25,7 +25,7 @@ def plain_summary(result: Result) -> Summary:
     figures = result.to_dict().items()
     rows = [[name, f"{x:.4g}"] for name, x in figures if isinstance(x, float)]
     about = question_of(result.kind).about
-    return Summary(result.kind.capitalize(), about, [Table("", ["Figure", "Value"], rows)])
+    return Summary(result.kind.capitalize(), about, [TextTable("", ["Figure", "Value"], rows)])
 
 
 def summary_of(result: Result) -> Summary:

@@ -8,7 +8,7 @@ from functools import partial
 
 from ...inference.trials import UNCORRECTED
 from . import rows
-from .lab import Lab, Setting
+from .lab import Lab, Variant
 
 # The paper's β and μ for each data set, per second.
 DISEASES = {"invs13": (4e-4, 4e-7), "thiers13": (4e-4, 4e-6), "sfhh": (4e-4, 4e-6)}
@@ -83,7 +83,7 @@ _FIRSTS = {
     ),
     "fig5": Item("Accuracy of each method", rows.accuracy, _TRENDS),
     "fig6": Item("SIS phase diagram", rows.phase_diagram, _PHASES, (INVS,)),
-    "fig7": _sizes("Outbreak sizes on CM-shuffled data", setting=Setting(shuffle="cm")),
+    "fig7": _sizes("Outbreak sizes on CM-shuffled data", setting=Variant(shuffle="cm")),
     "fig8": _sizes(
         "Outbreak sizes with most people missing", methods=["wst"], drops=(0.6, 0.7, 0.8)
     ),
@@ -114,15 +114,15 @@ _FIRSTS = {
         needs_groups=True,
     ),
     "s12": _matrices("after WST", "contact time", "wst"),
-    "s16": _sizes("Outbreak sizes at 10 times β and μ", setting=Setting(10)),
-    "s17": _sizes("Outbreak sizes at 100 times β and μ", setting=Setting(100)),
-    "s18": _sizes("Outbreak sizes at 100 times β and 25 times μ", setting=Setting(100, 4)),
-    "s19": _sizes("Outbreak sizes at twice μ", setting=Setting(1, 0.5)),
+    "s16": _sizes("Outbreak sizes at 10 times β and μ", setting=Variant(10)),
+    "s17": _sizes("Outbreak sizes at 100 times β and μ", setting=Variant(100)),
+    "s18": _sizes("Outbreak sizes at 100 times β and 25 times μ", setting=Variant(100, 4)),
+    "s19": _sizes("Outbreak sizes at twice μ", setting=Variant(1, 0.5)),
     "s20": _sizes(
         "Outbreak sizes with fixed transitivity", methods=(UNCORRECTED, "wst-transitivity")
     ),
-    "s21": _sizes("Outbreak sizes on link-shuffled data", setting=Setting(shuffle="link")),
-    "s22": _sizes("Outbreak sizes on time-shuffled data", setting=Setting(shuffle="time")),
+    "s21": _sizes("Outbreak sizes on link-shuffled data", setting=Variant(shuffle="link")),
+    "s22": _sizes("Outbreak sizes on time-shuffled data", setting=Variant(shuffle="time")),
     "s23": Item(
         "Outbreak sizes with 25% missing, and that share misjudged",
         partial(rows.misjudged, drop=0.25, assumed=(0.2, 0.25, 0.3)),

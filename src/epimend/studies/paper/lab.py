@@ -44,7 +44,7 @@ class Subject:
 
 
 @dataclass(frozen=True)
-class Setting:
+class Variant:
     """Factors on a subject's β and β/μ, and a shuffling to apply first."""
 
     beta: float = 1
@@ -53,7 +53,7 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Effort:
+class PaperEffort:
     runs: int
     resamplings: int
     sweep: tuple[float, ...]
@@ -62,12 +62,14 @@ class Effort:
     sis_run_per_person: bool
 
 
-FULL = Effort(1000, 100, tuple(k / 10 for k in range(1, 10)), (0.5, 1, 2, 4), 4, True)
-QUICK = Effort(400, 10, (0.2, 0.4, 0.6, 0.8), (1,), 2, False)
+FULL = PaperEffort(1000, 100, tuple(k / 10 for k in range(1, 10)), (0.5, 1, 2, 4), 4, True)
+QUICK = PaperEffort(400, 10, (0.2, 0.4, 0.6, 0.8), (1,), 2, False)
 
 
 class Lab:
-    def __init__(self, runner: Runner, subjects: Mapping[str, Subject], effort: Effort) -> None:
+    def __init__(
+        self, runner: Runner, subjects: Mapping[str, Subject], effort: PaperEffort
+    ) -> None:
         self.runner, self.subjects, self.effort = runner, subjects, effort
         self.phase = ""
         self._done: dict[tuple[Any, ...], Any] = {}
@@ -85,12 +87,12 @@ class Lab:
 
         return self._once(("workspace", data, kind), make)
 
-    def _experiment(self, data: str, setting: Setting) -> Experiment:
+    def _experiment(self, data: str, setting: Variant) -> Experiment:
         subject = self.subjects[data]
         model = SIR(subject.beta * setting.beta, subject.mu * setting.beta / setting.ratio)
         return experiment_on(subject.network, model, Detail())
 
-    def full(self, data: str, setting: Setting) -> Outcome:
+    def full(self, data: str, setting: Variant) -> Outcome:
         """Outbreaks on all the data. Every error depends on these, so they get more runs."""
 
         def run() -> Outcome:
@@ -103,7 +105,7 @@ class Lab:
 
         return self._once(("full", data, setting), run)
 
-    def cell(self, data: str, setting: Setting, method: str, drop: float) -> Cell:
+    def cell(self, data: str, setting: Variant, method: str, drop: float) -> Cell:
         return self._once(
             ("cell", data, setting, method, drop),
             lambda: run_cells(
@@ -125,7 +127,7 @@ class Lab:
             resample(self.subjects[data].network, drop=drop, seed=self.runner.seed)
         )
         space = Workspace(add_missing(sample, participation=1 - assumed), Recipe("wst"))
-        experiment, effort = self._experiment(data, Setting()), self.effort
+        experiment, effort = self._experiment(data, Variant()), self.effort
         parts, *_ = run_reconstructed(
             self.runner, space, experiment, effort.runs, effort.resamplings
         )

@@ -12,14 +12,14 @@ from ...inference.outcome import HISTOGRAM_EDGES, Outcome, histogram
 from ...inference.phases import Source
 from ...inference.trials import UNCORRECTED, Cell, distance
 from ...network.statistics import cosine_similarity
-from .lab import Lab, Setting
+from .lab import Lab, Variant
 from .structure import QUANTITIES
 
 Rows = Iterator[dict[str, Any]]
 FULL_DATA = "full data"
 DROPS = (0.1, 0.2, 0.4)
 PAPER_METHODS = ("0", "w", "ws", "wt", "wst")
-_PLAIN = Setting()
+_PLAIN = Variant()
 
 
 def _method(method: str) -> str:
@@ -53,7 +53,7 @@ def sizes(
     data: str,
     methods: Sequence[str] = (UNCORRECTED, "wst"),
     drops: Sequence[float] = DROPS,
-    setting: Setting = _PLAIN,
+    setting: Variant = _PLAIN,
 ) -> Rows:
     for method in methods:
         yield from _size_rows(

@@ -36,7 +36,7 @@ from ...inference.fitting.checks import (
     interval_of,
     prior_doubts,
 )
-from ...inference.fitting.features import Yardstick, amounts_of, features_of
+from ...inference.fitting.features import CaseCounting, amounts_of, features_of
 from ...inference.fitting.observed import observed_cases
 from ...inference.fitting.procedure import (
     DEFAULT_RECONSTRUCTIONS,
@@ -215,8 +215,8 @@ def fit(
     rows = read_cases(cases, columns=cases_columns, date_order=model.date_order)
     turnover = bool(model.stay)
     observed = observed_cases(rows, people, calendar, reinfects=model.reinfects, turnover=turnover)
-    yardstick = Yardstick.of(observed, people, unknown, calendar)
-    real = features_of(observed.counts[None], yardstick)
+    counting = CaseCounting.of(observed, people, unknown, calendar)
+    real = features_of(observed.counts[None], counting)
 
     with Runner(running) as runner:
         ready_engine(runner, workspace, experiment)
@@ -226,7 +226,7 @@ def fit(
             procedure.introductions_prior(len(people), seconds) if imports else None,
             seen,
         )
-        fitter = Fitter(runner, workspace, experiment, plan.doubt, yardstick, prior)
+        fitter = Fitter(runner, workspace, experiment, plan.doubt, counting, prior)
         draws = fitter.posterior(fitter.from_prior(*plan.effort[:2]), amounts_of(real)[0])
         terms, fitted = fitter.from_posterior(draws), _fitted(unknown, draws, prior)
         middle = replace(experiment, model=fitted)

@@ -20,7 +20,7 @@ from ...base.lazy import lazy
 from ...network.contacts import ContactNetwork, pair_keys
 
 
-class Kind(NamedTuple):
+class BlockPrior(NamedTuple):
     """m and τ² of the blocks of one kind."""
 
     mean: float
@@ -37,7 +37,7 @@ def pairs_between(sizes: Floats) -> float:
     return float(np.sum(sizes) ** 2 - np.sum(sizes**2)) / 2
 
 
-def _fit_kind(links: Floats, pairs: Floats, sums: tuple[float, float, float]) -> Kind | None:
+def _fit_kind(links: Floats, pairs: Floats, sums: tuple[float, float, float]) -> BlockPrior | None:
     """By DerSimonian and Laird's moment estimator. ``links`` and ``pairs`` are of the listed
     blocks. ``sums`` counts all blocks that have a pair, their pairs, and their pairs squared."""
     blocks, total, squares = sums
@@ -46,7 +46,7 @@ def _fit_kind(links: Floats, pairs: Floats, sums: tuple[float, float, float]) ->
     mean = links.sum() / total
     scatter = np.sum(links**2 / np.maximum(pairs, 1)) - mean * links.sum()
     noise = (blocks - 1) * mean * (1 - mean)
-    return Kind(mean, max(scatter - noise, 0) / max(total - squares / total, 1))
+    return BlockPrior(mean, max(scatter - noise, 0) / max(total - squares / total, 1))
 
 
 class Blocks:
@@ -92,7 +92,7 @@ class Blocks:
         one, other = sizes[self.one], sizes[self.other]
         return np.where(self.is_within, one * (one - 1) / 2, one * other)
 
-    def _kinds(self) -> tuple[Kind, Kind]:
+    def _kinds(self) -> tuple[BlockPrior, BlockPrior]:
         """Within and between groups. A kind with no pair in the sample takes after the other."""
         inside, seen = self.is_within, self.seen
         pairs = self.pairs[inside]

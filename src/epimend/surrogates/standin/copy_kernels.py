@@ -23,7 +23,7 @@ class Ranks(NamedTuple):
     rank: Ints
 
 
-class Copies(NamedTuple):
+class CopiedLinks(NamedTuple):
     """By copy and end: the group to join, the end's normal score among participants and among
     missing people, and its weight under the tilt. By copy: ``days`` on which its ends must be
     there. A new end's score has this ``correlation`` with the old one's."""
@@ -73,7 +73,7 @@ def place_copies(
     there: Mask,
     taken_one: Ints,
     taken_other: Ints,
-    copies: Copies,
+    copies: CopiedLinks,
     table: Ints,
     state: Ints,
     ends: Ints,

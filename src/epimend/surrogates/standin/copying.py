@@ -19,7 +19,7 @@ from ...network.contacts import ContactNetwork, sum_by_person, with_links
 from ...network.population import SURROGATE
 from .blocks import Blocks
 from .borrowing import borrow, most_unlisted, own_shares
-from .copy_kernels import Copies, Ranks, place_copies
+from .copy_kernels import CopiedLinks, Ranks, place_copies
 from .moving import DaysThere, chance_of_moving, openness, reliability
 from .tilting import Tilt, Tilting
 
@@ -72,7 +72,7 @@ class StandIn:
 
         ends = self.ends.take(source, axis=0)
         scores, days = self._scores(ranks, ends, rng), self.days.days_of(source, rng)
-        copies = Copies(groups, scores, self.tilt.by_person[ends], days, self.correlation)
+        copies = CopiedLinks(groups, scores, self.tilt.by_person[ends], days, self.correlation)
         there = self.days.draw(rng)[donor]
         table = np.full(1 << int(2 * (len(one) + len(source)) + 1).bit_length(), -1, np.int64)
         place_copies(ranks, there, one, other, copies, table, new_state(rng), ends)

@@ -15,7 +15,7 @@ from ...network.wear import Spells
 _STRICT, _ANY_HOUR, _ANY_TIME = 0, 1, 2
 
 
-class Calendar(NamedTuple):
+class OpenTimes(NamedTuple):
     """Bin ``b`` is the slots ``first[b]:first[b + 1]``, each at most about a day long.
 
     A slot has ``edges`` in ticks, and a ``column`` among people's daily factors. ``closed`` has
@@ -84,16 +84,16 @@ def _skip(spells: Spells, row: int, tick: int, until: int) -> tuple[int, int]:
 
 @inline
 def _next_free(
-    calendar: Calendar, one: int, other: int, rule: int, tick: int, end: int
+    times: OpenTimes, one: int, other: int, rule: int, tick: int, end: int
 ) -> tuple[int, int]:
     """The pair's first free spell from ``tick``. It starts at ``end`` if there is none."""
     while tick < end:
         start, until = tick, end
         if rule == _STRICT:
-            start, until = _skip(calendar.closed, 0, start, until)
+            start, until = _skip(times.closed, 0, start, until)
         if rule != _ANY_TIME:
-            for row in (one, other, len(calendar.gaps.offsets) - 2):
-                start, until = _skip(calendar.gaps, row, start, until)
+            for row in (one, other, len(times.gaps.offsets) - 2):
+                start, until = _skip(times.gaps, row, start, until)
         if start == tick:
             return start, until
         tick = start
@@ -101,15 +101,15 @@ def _next_free(
 
 
 @inline
-def _measure_room(calendar: Calendar, one: int, other: int, b: int, ticks: int, room: Ints) -> int:
+def _measure_room(times: OpenTimes, one: int, other: int, b: int, ticks: int, room: Ints) -> int:
     """Fill ``room`` under the strictest rule that leaves enough, and return that rule."""
     for rule in (_STRICT, _ANY_HOUR, _ANY_TIME):
         total = 0
-        for k in range(calendar.first[b + 1] - calendar.first[b]):
-            slot, room[k] = calendar.first[b] + k, 0
-            until, end = calendar.edges[slot], calendar.edges[slot + 1]
+        for k in range(times.first[b + 1] - times.first[b]):
+            slot, room[k] = times.first[b] + k, 0
+            until, end = times.edges[slot], times.edges[slot + 1]
             while until < end:
-                start, until = _next_free(calendar, one, other, rule, until, end)
+                start, until = _next_free(times, one, other, rule, until, end)
                 room[k] += until - start
             total += room[k]
         if total >= ticks:
@@ -170,7 +170,7 @@ def _plan_burst(ticks: int, room: int, laws: Laws, state: Ints, work: Scratch) -
 
 @kernel
 def draw_bursts(
-    calendar: Calendar,
+    times: OpenTimes,
     sums: Sums,
     factors: Floats,
     laws: Laws,
@@ -182,11 +182,11 @@ def draw_bursts(
     filled = 0
     for cell in range(len(sums.link)):
         one, other, b, link = sums.one[cell], sums.other[cell], sums.bin[cell], sums.link[cell]
-        low, slots = calendar.first[b], calendar.first[b + 1] - calendar.first[b]
-        rule = _measure_room(calendar, one, other, b, sums.ticks[cell], work.room)
+        low, slots = times.first[b], times.first[b + 1] - times.first[b]
+        rule = _measure_room(times, one, other, b, sums.ticks[cell], work.room)
         total, days = 0.0, 0.0
         for k in range(slots):
-            column = calendar.column[low + k]
+            column = times.column[low + k]
             work.weight[k] = work.room[k] * factors[one, column] * factors[other, column]
             total, days = total + work.weight[k], days + (work.room[k] > 0)
         for k in range(slots):
@@ -199,15 +199,15 @@ def draw_bursts(
         for k in range(slots):
             if not work.taken[k]:
                 continue
-            end = calendar.edges[low + k + 1]
-            tick, until = _next_free(calendar, one, other, rule, calendar.edges[low + k], end)
+            end = times.edges[low + k + 1]
+            tick, until = _next_free(times, one, other, rule, times.edges[low + k], end)
             for contact in range(_plan_burst(work.taken[k], work.room[k], laws, state, work)):
                 wait, length = int(work.pauses[contact]), work.lengths[contact]
                 while length > 0:
                     passed = min(wait, until - tick)
                     tick, wait = tick + passed, wait - passed
                     if tick == until:
-                        tick, until = _next_free(calendar, one, other, rule, tick, end)
+                        tick, until = _next_free(times, one, other, rule, tick, end)
                         continue
                     if filled == out.offsets[link] or out.ends[filled - 1] < tick:
                         if filled == len(out.starts):

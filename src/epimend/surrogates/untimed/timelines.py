@@ -72,7 +72,7 @@ def draw_timelines(
 ) -> ContactNetwork:
     """The same totals, in contacts. They keep to the active hours and wear times if they fit."""
     from ...base.draws import new_state
-    from .burst_kernels import Calendar, Laws, Scratch, Sums, draw_bursts
+    from .burst_kernels import Laws, OpenTimes, Scratch, Sums, draw_bursts
 
     totals, clock, size = network.totals, network.schedule, len(network.population)
     assert totals is not None
@@ -90,7 +90,7 @@ def draw_timelines(
     closed = np.append(-1, clock.ends), np.append(clock.starts, clock.span + 1)
     shut = closed[0] < closed[1]
     closed_hours = Spells(np.array([0, shut.sum()]), closed[0][shut], closed[1][shut])
-    calendar = Calendar(first, edges, column, closed_hours, gaps_of(network))
+    times = OpenTimes(first, edges, column, closed_hours, gaps_of(network))
 
     setting, ticks = setting or priors.PUBLIC.of_one_setting("concentration", rng), cells.ticks
     factors = _daily_factors(network, int(column.max()) + 1, setting, rng)
@@ -108,7 +108,7 @@ def draw_timelines(
     while True:
         check_limit("SURROGATE_CONTACTS", room, "drawn contacts")
         out = Spells(np.zeros(network.n_links + 1, np.int64), *np.empty((2, room), np.int64))
-        if draw_bursts(calendar, sums, factors, laws, state.copy(), work, out):
+        if draw_bursts(times, sums, factors, laws, state.copy(), work, out):
             break
         room *= 2
     count = out.offsets[-1]

@@ -13,8 +13,8 @@ from ...base.arrays import Floats, Ints
 STEP, PARTNER, MIRROR = "step", "partner", "mirror"
 
 
-class Pieces(NamedTuple):
-    """Pieces in rows of a ragged array, with the clock that their steps refer to.
+class Index(NamedTuple):
+    """Contacts cut into *pieces*, one for each time step that they touch, in a ragged array.
 
     By step, ``rows`` has two columns of people. By person, it has records of STEP and PARTNER,
     sorted by step. Where both fit in four bytes they share those, with the partner in the lowest
@@ -39,24 +39,24 @@ class Pieces(NamedTuple):
 
 
 @inline
-def step_of(people: Pieces, piece: Any) -> int:
+def step_of(people: Index, piece: Any) -> int:
     return int(np.int64(people.rows[np.uint64(piece)][STEP]) >> people.partner_bits)
 
 
 @inline
-def partner_of(people: Pieces, piece: Any) -> int:
+def partner_of(people: Index, piece: Any) -> int:
     return int(np.int64(people.rows[np.uint64(piece)][PARTNER]) & people.partner_mask)
 
 
 @inline
-def set_piece(people: Pieces, piece: np.uint64, step: int, partner: Any) -> None:
+def set_piece(people: Index, piece: np.uint64, step: int, partner: Any) -> None:
     row, bits = people.rows[piece], people.partner_bits
     row[PARTNER] = partner
     row[STEP] = step << bits | np.int64(partner) & (1 << bits) - 1
 
 
 @inline
-def pieces_near(people: Pieces, person: int, step: int) -> tuple[int, int]:
+def pieces_near(people: Index, person: int, step: int) -> tuple[int, int]:
     """From the guide: the person's first piece in or after ``step`` lies between these two."""
     row, begin = people.guide[np.uint64(person)], people.offsets[np.uint64(person)]
     column = min(max(step, 0) >> people.guide_bits, len(row) - 2)
@@ -64,13 +64,13 @@ def pieces_near(people: Pieces, person: int, step: int) -> tuple[int, int]:
 
 
 @inline
-def has_mirrors(people: Pieces) -> bool:
+def has_mirrors(people: Index) -> bool:
     """None has a type of its own, so the compiler settles this and leaves no branch."""
     return people.mirrored is not None
 
 
 @inline
-def mirror_of(people: Pieces, piece: Any) -> int:
+def mirror_of(people: Index, piece: Any) -> int:
     """The partner's first piece in this one's step, or one a little earlier."""
     partner = partner_of(people, piece)
     if not has_mirrors(people):

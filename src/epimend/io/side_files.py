@@ -31,7 +31,7 @@ _EXPECTED = {
 
 
 @dataclass
-class Beside:
+class SideFiles:
     """``files`` and ``columns`` are by keyword. ``opened`` has the files' checksums."""
 
     files: dict[str, File | Table]
@@ -46,7 +46,7 @@ class Beside:
         columns: Mapping[str, Columns | None],
         sources: list[Any],
         encoding: str | None,
-    ) -> Beside:
+    ) -> SideFiles:
         for key, value in columns.items():
             if value is not None and not names_file(key, given[key]):
                 raise InputError(f"--{key}-columns names the columns of a file; give --{key} too")

@@ -50,7 +50,7 @@ def _dealt(
     return Wear(new[owner], wear.starts[rows], wear.ends[rows])
 
 
-def restudied(
+def recorded_again(
     workspace: Workspace, world: ContactNetwork, rng: np.random.Generator
 ) -> Reconstructor:
     """Other people take part, at the same rate in each group, on other days and other wear
