@@ -14,7 +14,6 @@ from epimend.io.shapes.choosing import AUTO, SHAPES
 from epimend.studies.registry import QUESTIONS
 from epimend.surrogates.paper.methods import PAPER_METHODS
 from epimend.surrogates.resampling import SCHEMES
-from epimend.surrogates.shuffling import SHUFFLES
 
 WITH_COMMANDS = [*QUESTIONS, "reconstruct", "resample", "shuffle"]
 EVERY_OPTION = [
@@ -61,7 +60,6 @@ def test_the_groups_for_reading_and_the_disease_are_those_keywords():
         ("by", "", SCHEMES),
         ("shape", "", {AUTO, *SHAPES}),
         ("combine", "", COMBINATIONS),
-        ("kind", "shuffle", SHUFFLES),
     ],
 )
 def test_the_choices_are_those_that_the_code_has(name, owner, known):

@@ -8,9 +8,10 @@ from checks import assert_follows, inside_windows, links_of
 from hypothesis import assume, given
 
 from epimend.base.errors import InputError
+from epimend.base.options import option
 from epimend.network.contacts import hiding
 from epimend.network.description import intercontact_durations, link_density_matrix
-from epimend.surrogates.shuffling import SHUFFLES, shuffle
+from epimend.surrogates.shuffling import shuffle
 from epimend.surrogates.synthetic import synthetic_school
 
 
@@ -85,7 +86,7 @@ def test_cm_moves_timelines_uniformly(groups, pairs):
     assert_follows(draws, dict.fromkeys(permutations(pairs, 2), 1))
 
 
-@pytest.mark.parametrize("kind", SHUFFLES)
+@pytest.mark.parametrize("kind", option("kind", "shuffle").kind.choices)
 def test_a_shuffle_changes_the_network_and_follows_its_seed(kind):
     school = synthetic_school(seed=1, people=30, classes=2)
     assert school != shuffled(school, kind) == shuffled(school, kind)

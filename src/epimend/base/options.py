@@ -38,10 +38,10 @@ from .ranges import read_range
 from .units import DAY
 
 DEFAULT_METHOD = "standin"
-METHODS = (DEFAULT_METHOD, "0", "w", "ws", "wt", "wst", "wst-transitivity")
-ENGINES = ("auto", "event", "gillespie")
 DEFAULT_MUS = (1 / (3 * DAY), 1 / (7 * DAY))
 LEAST_FIT_RUNS = 2000
+_METHODS = one_of(DEFAULT_METHOD, "0", "w", "ws", "wt", "wst", "wst-transitivity")
+_ENGINES = one_of("auto", "event", "gillespie")
 _SHAPES = one_of("auto", "stamps", "intervals", "events", "totals", "diary", "device")
 
 WHO = {
@@ -71,7 +71,7 @@ MENDING = {
         "within=0.2,between=0.6",
         ranged=True,
     ),
-    "method": Option(one_of(*METHODS), "How missing people get contacts.", default=DEFAULT_METHOD),
+    "method": Option(_METHODS, "How missing people get contacts.", default=DEFAULT_METHOD),
 }
 DISEASE = {
     "disease": Option(NAME, "seasonal-influenza, influenza, covid-19, or a fit's folder."),
@@ -139,13 +139,11 @@ GAPS = {
 EFFORT = {
     "runs": Option(size(), "How many epidemics to simulate."),
     "reconstructions": Option(size(), "How many reconstructions the runs are spread over."),
-    "bootstrap": Option(
-        kinds.REPLICATES, "Replicates for the 90% intervals, or 0 for none.", "", 40
-    ),
+    "bootstrap": Option(kinds.REPLICATES, "Replicates for 90% intervals; 0 for none.", "", 40),
     "self_check": Option(SWITCH, "Make more gaps, and see how well they are mended.", "", True),
     "resamplings": Option(size(), "How many samples the runs are spread over; 100 by default."),
     "replicates": Option(size(2), "Independent repeats, each on its own reconstruction.", "", 6),
-    "engine": Option(one_of(*ENGINES), "How to simulate. Auto takes the faster.", "", "auto"),
+    "engine": Option(_ENGINES, "How to simulate. Auto takes the faster.", "", "auto"),
 }
 RUNNING = {
     "seed": Option(COUNT, "Makes the result repeatable. By default one is drawn and reported."),
@@ -157,9 +155,7 @@ RUNNING = {
 DETAIL = {
     "large": Option(SHARE, "An outbreak is large if it infects more than this share.", "", 0.2),
     "transmissions": Option(SWITCH, "Also keep who infected whom, and when.", default=False),
-    "curves": Option(
-        NO_FLAG, "Also find peaks and epidemic curves.", default=False, default_by={FLAG: True}
-    ),
+    "curves": Option(NO_FLAG, "Also find peaks and curves.", "", False, default_by={FLAG: True}),
 }
 SAVING = {
     "out": Option(FOLDER, "Save the report, figures and numbers here."),
@@ -201,9 +197,7 @@ READING = {
     "ignore_ids": Option(Kind("IDS"), "Ids that stand for nobody.", "-1,-2", ()),
     "unlisted": Option(one_of("refuse", "drop"), "For ids not in the roster. By default, refuse."),
     "date_order": Option(one_of("day-first", "month-first"), "For dates such as 04/11/2024."),
-    "timezone": Option(
-        NAME, "The local one: for days, hours and dates with no zone.", "Asia/Tokyo"
-    ),
+    "timezone": Option(NAME, "That of days, hours and dates with no zone.", "Asia/Tokyo"),
     "duration_unit": Option(TIME, "What 1 means in a duration or weight, if not --time-unit."),
     "ends": Option(one_of("exclusive", "inclusive"), "End times. Inclusive ones are a last stamp."),
     "strays": Option(one_of("refuse", "drop", "keep"), "For far-off times. By default, refuse."),
@@ -240,21 +234,15 @@ def _like(name: str, **changes: Any) -> dict[str, Option]:
 
 
 _UNCERTAIN = _like("population", ranged=True) | _like("participation", ranged=True)
-_LOSS = _like(
-    "unrecorded", help="Contact time to lose: a share, as 0.25, or by kind.", ranged=False
-)
+_LOSS = _like("unrecorded", help="Contact time to lose: as 0.25, or by kind.", ranged=False)
 # Options that only one command or function has, or that mean something else there.
 OWN: dict[str, dict[str, Option]] = {
     "estimate": _UNCERTAIN,
     "compare": _like("engine", kind=one_of("auto", "event"), help=""),
-    "fit": _like(
-        "runs", kind=size(LEAST_FIT_RUNS), help="How many terms to simulate; 48,000 by default."
-    ),
+    "fit": _like("runs", kind=size(LEAST_FIT_RUNS), help="Terms to simulate; 48,000 by default."),
     "validate": {
         "drop": Option(kinds.DROPS, "Shares to hide. With no other gap, 0.2,0.4.", "0.1,0.5"),
-        "methods": Option(
-            listed("NAMES"), "Those to try. By default, wst,standin.", alias="method"
-        ),
+        "methods": Option(listed("NAMES"), "Those to try. Default: wst,standin.", alias="method"),
         **_like("unworn", kind=kinds.SHARES, default_by={FLAG: [0.0]}),
         **_like("keep_days", kind=listed("NUMBERS", read_range)),
         **_like("r0", ranged=False),

@@ -27,3 +27,8 @@ def plain(value: Any, *, bulk: bool = True) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item, bulk=bulk) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def as_list(value: Any) -> list[Any]:
+    """For a keyword that takes one value or several."""
+    return list(value) if isinstance(value, list | tuple | np.ndarray) else [value]

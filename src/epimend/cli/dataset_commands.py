@@ -26,14 +26,9 @@ def fetch(flags: Flags) -> None:
     """
     from ..io.datasets import DATASETS, fetch_dataset
 
-    name = flags["name"]
-    paths = [str(path) for path in fetch_dataset(name)]
+    paths, name = [str(path) for path in fetch_dataset(flags["name"])], flags["name"]
+    found = DATASETS[name]
     if flags["json"]:
-        print_json({"name": name, "paths": paths, **vars(DATASETS[name])})
+        print_json({"name": name, "paths": paths, **vars(found)})
     else:
-        print(
-            *paths,
-            f"Licence: {DATASETS[name].licence}",
-            f"Cite: {DATASETS[name].citation}",
-            sep="\n",
-        )
+        print(*paths, f"Licence: {found.licence}", f"Cite: {found.citation}", sep="\n")

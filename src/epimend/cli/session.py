@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ..studies.result import Result
 
 RESUME_FOLDER = ".unfinished"
+_NOT_REPEATED = ("--out", "--seed", "--workers", "--scheduler", "--templates")
 
 
 def read(flags: Flags, terminal: Terminal) -> ContactNetwork:
@@ -35,10 +36,8 @@ def _outputs(flags: Flags) -> list[Path]:
     from ..report.filenames import possible_files
     from ..studies.questions.reproduce import chosen_items
 
-    out, paper_items = (
-        flags["out"],
-        chosen_items(flags["only"]) if "only" in flags.options else None,
-    )
+    out = flags["out"]
+    paper_items = chosen_items(flags["only"]) if "only" in flags.options else None
     if out is None and paper_items is not None:
         raise InputError("reproduce writes figures and tables, so it needs --out DIR")
     return [] if out is None else possible_files(out, paper_items)
@@ -97,11 +96,9 @@ def _command(seed: int) -> str:
     """The command as typed, with its seed, and without what does not change the result."""
     words, kept = iter(sys.argv[1:]), []
     for word in words:
-        if word in ("--out", "--seed", "--workers", "--scheduler", "--templates"):
+        if word in _NOT_REPEATED:
             next(words, None)
-        elif not word.startswith(
-            ("--out=", "--seed=", "--workers=", "--scheduler=", "--templates=")
-        ):
+        elif word.partition("=")[0] not in _NOT_REPEATED:
             kept += [word] * (word not in ("--force", "--json", "--quiet"))
     return shlex.join(["epimend", *kept, "--seed", str(seed)])
 

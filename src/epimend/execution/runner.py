@@ -43,15 +43,7 @@ Progress = Callable[[str, int, int], None]
 
 
 class Running(TypedDict, total=False):
-    """Options that every study takes. Only the seed changes the result.
-
-    Attributes:
-        seed: Drawn and reported if not given.
-        workers: Cores to use; all by default.
-        scheduler: The address of a Dask scheduler to run on instead.
-        resume: A folder in which finished tasks are saved, and looked for first.
-        progress: Called with a phase's name, its finished tasks and its total.
-    """
+    """Options that every study takes, as in ``base/options.py``. Only the seed changes a result."""
 
     seed: int | None
     workers: int | None
@@ -78,8 +70,6 @@ class Runner:
     """Runs a study's tasks, as a context manager. Leaving it stops whatever still runs."""
 
     def __init__(self, options: Running) -> None:
-        if unknown := set(options) - set(Running.__annotations__):
-            raise InputError(f"unknown option {min(unknown)!r}; see the function's documentation")
         self.progress, self.scheduler = options.get("progress"), options.get("scheduler")
         workers, resume, seed = options.get("workers"), options.get("resume"), options.get("seed")
         if self.scheduler is not None and workers is not None:

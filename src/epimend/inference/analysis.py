@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
@@ -19,31 +19,36 @@ from .experiment import (
 )
 from .intervals import Interval, bootstrap_intervals
 from .outcome import Outcome, run_fields, statistic_fields
-from .pooling import Pooled, Statistic, pooled
+from .pooling import Statistic, pooled
 from .reconstructions import run_reconstructed
-from .sensitivity import TAILS, Sensitivity, Variation
+from .sensitivity import TAILS, Sensitivity
 from .strength import Strength, mean_strength, strength_of
 from .workspace import Workspace
 
 
-@dataclass(frozen=True)
 class Analysis:
     """``experiment`` has its β set. ``troubles`` are the reconstructions that failed, in words.
 
     The ``values`` are for the middle of any ranges, and the ``intervals`` allow for all of them.
     """
 
-    experiment: Experiment
-    people: Population
-    batches: list[Batch]
-    values: dict[Statistic, Pooled]
-    intervals: dict[Statistic, Interval]
-    troubles: list[str]
-    strength: Strength
-    sensitivity: Sensitivity
-    variations: tuple[Variation, ...]
+    def __init__(
+        self,
+        sensitivity: Sensitivity,
+        people: Population,
+        batches: list[Batch],
+        intervals: dict[Statistic, Interval],
+        troubles: list[str],
+        strength: Strength,
+    ) -> None:
+        self.sensitivity, self.people, self.batches = sensitivity, people, batches
+        self.experiment, self.values = sensitivity.experiment, dict(sensitivity.values)
+        self.intervals = sensitivity.widened(intervals)
+        self.variations = sensitivity.variations(intervals, people)
+        self.troubles, self.strength = troubles, strength
+        self.fields = functools.cache(self._fields)
 
-    def fields(self, scenario: int = 0) -> dict[str, Any]:
+    def _fields(self, scenario: int) -> dict[str, Any]:
         """Those of one scenario's outcome."""
         found = run_fields(self.batches, self.experiment, self.people, scenario)
         found["size_spread"] = self.sensitivity.size_spread(found.get("size_spread"), scenario)
@@ -52,28 +57,7 @@ class Analysis:
     def outcome(self) -> Outcome:
         """With no measures."""
         own = Outcome.__dataclass_fields__
-        return Outcome(**{name: x for name, x in self.fields().items() if name in own})
-
-
-def _analysis(
-    sensitivity: Sensitivity,
-    people: Population,
-    batches: list[Batch],
-    intervals: dict[Statistic, Interval],
-    troubles: list[str],
-    strength: Strength,
-) -> Analysis:
-    return Analysis(
-        sensitivity.experiment,
-        people,
-        batches,
-        dict(sensitivity.values),
-        sensitivity.widened(intervals),
-        troubles,
-        strength,
-        sensitivity,
-        sensitivity.variations(intervals, people),
-    )
+        return Outcome(**{name: x for name, x in self.fields(0).items() if name in own})
 
 
 def analyse(
@@ -98,7 +82,7 @@ def analyse(
     )
     others = run_settings(runner, workspace, experiment, doubt, runs, reconstructions)
     sensitivity = Sensitivity(doubt, experiment, values, others)
-    return _analysis(
+    return Analysis(
         sensitivity, workspace.people, batches, intervals, failures + troubles, strength
     )
 
@@ -121,4 +105,4 @@ def analyse_as_is(
         if others and math.isfinite(value + error)
     }
     sensitivity = Sensitivity(doubt, experiment, values, others)
-    return _analysis(sensitivity, workspace.network.population, batches, noise, [], strength)
+    return Analysis(sensitivity, workspace.network.population, batches, noise, [], strength)

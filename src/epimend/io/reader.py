@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..base.arguments import documented
+from ..base.arguments import checked, documented
 from ..base.arrays import Floats
 from ..base.calls import remembered
-from ..base.errors import InputError, check_choice
+from ..base.errors import InputError
 from ..base.units import Duration, format_duration, parse_duration
 from ..network.contacts import ContactNetwork
 from ..network.provenance import warn_caller
@@ -46,14 +46,17 @@ from .people.spells import Names, Stated
 from .record import Record
 from .rows.filters import parse_where
 from .rows.strays import handle_strays
-from .shapes.both_ends import COMBINATIONS
-from .shapes.choosing import AUTO, SHAPES
+from .shapes.choosing import AUTO
 from .shapes.sense import check_shared_people
 from .shapes.sources import open_tables, read_shape
 from .side_files import SideFiles
 from .tables.table import Table
 
 _ALREADY = "already says what was observed; give wear times and presence with the original"
+
+
+def _choice(name: str, value: str | None) -> Any:
+    return checked(name, value or None, "read_contacts")
 
 
 @remembered
@@ -109,20 +112,18 @@ def read_contacts(
         date_order=parse_date_order(date_order),
         decimal=parse_decimal(decimal),
         zone=parse_zone(timezone),
-        ends=ends and check_choice(ends, ("exclusive", "inclusive"), "--ends"),
-        strays=check_choice(strays or "refuse", ("refuse", "drop", "keep"), "--strays"),
-        shape=check_choice(shape or AUTO, (AUTO, *SHAPES), "--shape"),
+        ends=_choice("ends", ends),
+        strays=_choice("strays", strays) or "refuse",
+        shape=_choice("shape", shape) or AUTO,
         covers=None if covers is None else parse_duration(covers, "--covers"),
-        combine=combine and check_choice(combine, COMBINATIONS, "--combine"),
+        combine=_choice("combine", combine),
     )
     given = parse_columns(columns, CONTACT_NAMES, "--columns")
     roster_given = parse_columns(roster_columns, ROSTER_ROLES, "--roster-columns")
     hours, conditions = parse_hours(active_hours), parse_where(where)
     encoding = check_encoding(encoding)
     resolve_period(period, 0.0)
-    if silent_days is not None:
-        check_choice(silent_days, ("absent", "unworn"), "--silent-days")
-    unlisted = check_choice(unlisted or "refuse", ("refuse", "drop"), "--unlisted")
+    silent_days, unlisted = _choice("silent_days", silent_days), _choice("unlisted", unlisted)
     if unlisted == "drop" and roster is None:
         raise InputError("--unlisted drop keeps only the roster's people, so it needs --roster")
     sources = list(source) if isinstance(source, (list, tuple)) else [source]
@@ -131,7 +132,7 @@ def read_contacts(
     others = {"roster": roster, "wear": wear, "present": present, "clock": clock}
     if sum(isinstance(one, str) and one == "-" for one in (*sources, *others.values())) > 1:
         raise InputError("standard input (-) can be read only once; give the rest as files")
-    if align is not None and check_choice(align, ("groups",), "--align") and clock is not None:
+    if _choice("align", align) and clock is not None:
         raise InputError("--align groups needs the contacts' own times, and cannot go with --clock")
 
     ledger = Ledger()

@@ -63,11 +63,11 @@ def add_missing(
 def _total(people: Population, population: int | None, participation: float | None) -> int:
     participants = int(people.participants.sum())
     if population is not None:
-        total = check_count(population, "the population")
-    elif check_share(participation, "participation") == 0:
-        raise InputError("participation must be above 0: it is the share who wore a sensor")
+        total = check_count(population, "--population")
+    elif (share := check_share(participation, "--participation")) == 0:
+        raise InputError("--participation must be above 0: it is the share who wore a sensor")
     else:
-        exact = participants / check_share(participation, "participation")
+        exact = participants / share
         check_limit("PEOPLE", exact, "people")
         total = round(exact)
     check_limit("PEOPLE", total, "people")

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError, check_choice
+from ..base.plain import as_list
 from ..epidemics.measures import MEASURES, Measure, check_measures
 from .study_file.values import (
     arguments_from,
@@ -56,12 +57,8 @@ def read_measures(path: str | os.PathLike[str]) -> tuple[Measure, ...]:
 def measures_from(given: Any) -> tuple[Measure, ...]:
     """From measures, or from a table with the settings of each kind."""
     if isinstance(given, Mapping):
-        given = [_measure(kind, x) for kind in given for x in _listed(given[kind])]
+        given = [_measure(kind, x) for kind in given for x in as_list(given[kind])]
     return check_measures(() if given is None else given)
-
-
-def _listed(settings: Any) -> list[Any]:
-    return settings if isinstance(settings, list) else [settings]
 
 
 def _measure(name: str, settings: Any) -> Measure:
@@ -78,7 +75,7 @@ def scenarios_from(document: Mapping[str, Any], inputs: dict[str, str]) -> Scena
         try:
             if not isinstance(kinds, dict):
                 raise InputError(f"write each intervention as a table like {_EXAMPLE}")
-            scenarios[name] = tuple(_measure(k, x) for k in kinds for x in _listed(kinds[k]))
+            scenarios[name] = tuple(_measure(k, x) for k in kinds for x in as_list(kinds[k]))
         except InputError as error:
             raise InputError(f"scenario {name!r}: {error.message}") from None
     return scenarios

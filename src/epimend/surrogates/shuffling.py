@@ -6,20 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..base.arguments import documented
+from ..base.arguments import checked, documented
 from ..base.arrays import offsets_of
-from ..base.errors import InputError, ReconstructionError, check_choice
+from ..base.errors import InputError, ReconstructionError
 from ..base.seeds import resolve_seed, stream
 from ..network.contacts import ContactNetwork, noting, pair_keys, require_times, with_links
 from ..network.statistics import links_among
 from .paper.timeline_builders import Alternating, subsets
-
-SHUFFLES = {
-    "link": "keeps the links and the set of timelines; deals the timelines out afresh",
-    "time": "keeps the links; draws new timelines from the observed timing",
-    "cm": "keeps the timelines of each pair of groups; moves them to random pairs of people",
-    "cm-time": "keeps the number of links of each pair of groups; draws new links and timelines",
-}
 
 
 @documented
@@ -32,7 +25,7 @@ def shuffle(network: ContactNetwork, *, kind: str, seed: int | None = None) -> C
       matrices and the activity timeline.
     - "cm-time" is "cm" and then "time": it keeps the link-density matrix.
     """
-    check_choice(kind, SHUFFLES, "kind of shuffle")
+    kind = checked("kind", kind, "shuffle")
     require_times(network, "shuffling")
     seed = resolve_seed(seed)
     rng = stream(seed, "shuffle")

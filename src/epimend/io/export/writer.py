@@ -20,7 +20,7 @@ from ...base.arrays import offsets_of
 from ...base.errors import InputError, check_choice
 from ...base.files import check_outputs, write_files
 from ...base.limits import check_limit
-from ...network.contacts import ContactNetwork, require_times
+from ...network.contacts import ContactNetwork, require_network, require_times
 from ..cells.spelling import csv_spelling, tij_spelling
 from ..record import PARQUET_KEY, record_comments, record_json
 from .frames import roster_frame, seconds_at, to_frame
@@ -54,8 +54,7 @@ def write_contacts(
     Args:
         roster: A second file, for the list of people.
     """
-    if not isinstance(network, ContactNetwork):
-        raise InputError(f"write_contacts needs a network first, not {type(network).__name__}")
+    require_network(network)
     require_times(network, "a file of contacts")
     target = Path(path).expanduser()
     name = check_choice(format or _format_of(target), FORMATS, "format")

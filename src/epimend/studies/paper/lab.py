@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
@@ -66,60 +66,56 @@ FULL = PaperEffort(1000, 100, tuple(k / 10 for k in range(1, 10)), (0.5, 1, 2, 4
 QUICK = PaperEffort(400, 10, (0.2, 0.4, 0.6, 0.8), (1,), 2, False)
 
 
+def _once(method: Callable[..., _Value]) -> Callable[..., _Value]:
+    """Several figures share an experiment, which a lab then runs only once."""
+
+    def remembered(lab: Lab, *arguments: Any) -> _Value:
+        if (key := (method, *arguments)) not in lab.done:
+            lab.done[key] = method(lab, *arguments)
+        return lab.done[key]
+
+    return remembered
+
+
+@dataclass
 class Lab:
-    def __init__(
-        self, runner: Runner, subjects: Mapping[str, Subject], effort: PaperEffort
-    ) -> None:
-        self.runner, self.subjects, self.effort = runner, subjects, effort
-        self.phase = ""
-        self._done: dict[tuple[Any, ...], Any] = {}
+    runner: Runner
+    subjects: Mapping[str, Subject]
+    effort: PaperEffort
+    phase: str = ""
+    done: dict[tuple[Any, ...], Any] = field(default_factory=dict)
 
-    def _once(self, key: tuple[Any, ...], compute: Callable[[], _Value]) -> _Value:
-        if key not in self._done:
-            self._done[key] = compute()
-        return self._done[key]
-
-    def _workspace(self, data: str, kind: str | None = None) -> Workspace:
-        def make() -> Workspace:
-            network = self.subjects[data].network
-            shuffled = shuffle(network, kind=kind, seed=self.runner.seed) if kind else network
-            return Workspace(shuffled, Recipe("wst"))
-
-        return self._once(("workspace", data, kind), make)
+    @_once
+    def _workspace(self, data: str, kind: str | None) -> Workspace:
+        network = self.subjects[data].network
+        shuffled = shuffle(network, kind=kind, seed=self.runner.seed) if kind else network
+        return Workspace(shuffled, Recipe("wst"))
 
     def _experiment(self, data: str, setting: Variant) -> Experiment:
         subject = self.subjects[data]
         model = SIR(subject.beta * setting.beta, subject.mu * setting.beta / setting.ratio)
         return experiment_on(subject.network, model, Detail())
 
+    @_once
     def full(self, data: str, setting: Variant) -> Outcome:
         """Outbreaks on all the data. Every error depends on these, so they get more runs."""
+        space, experiment = self._workspace(data, setting.shuffle), self._experiment(data, setting)
+        parts = run_as_is(self.runner, space, experiment, 10 * self.effort.runs, self.phase)
+        return outcome_of(parts, experiment, space.network.population)
 
-        def run() -> Outcome:
-            space, experiment = (
-                self._workspace(data, setting.shuffle),
-                self._experiment(data, setting),
-            )
-            parts = run_as_is(self.runner, space, experiment, 10 * self.effort.runs, self.phase)
-            return outcome_of(parts, experiment, space.network.population)
-
-        return self._once(("full", data, setting), run)
-
+    @_once
     def cell(self, data: str, setting: Variant, method: str, drop: float) -> Cell:
-        return self._once(
-            ("cell", data, setting, method, drop),
-            lambda: run_cells(
-                self.runner,
-                self._workspace(data, setting.shuffle),
-                self._experiment(data, setting),
-                self.full(data, setting),
-                gaps=[Gaps(drop)],
-                methods=[method],
-                runs=self.effort.runs,
-                resamplings=self.effort.resamplings,
-                phase=self.phase,
-            )[0],
-        )
+        return run_cells(
+            self.runner,
+            self._workspace(data, setting.shuffle),
+            self._experiment(data, setting),
+            self.full(data, setting),
+            gaps=[Gaps(drop)],
+            methods=[method],
+            runs=self.effort.runs,
+            resamplings=self.effort.resamplings,
+            phase=self.phase,
+        )[0]
 
     def assuming(self, data: str, drop: float, assumed: float) -> Outcome:
         """Outbreaks on one sample, reconstructed as if another share were missing."""
@@ -133,39 +129,32 @@ class Lab:
         )
         return outcome_of(parts, experiment, space.people, reconstructed=True)
 
-    def statistics(self, data: str, method: str, drop: float, repeats: int = 1) -> Arrays:
+    @_once
+    def statistics(self, data: str, method: str, drop: float, repeats: int) -> Arrays:
         """Each realisation's statistics; empty if every reconstruction failed."""
-
-        def run() -> Arrays:
-            count = self.effort.resamplings * repeats if drop else 1
-            tasks = [
-                Survey(drop, method, x, self.runner.seed) for x in split(count, min(count, 10))
-            ]
-            parts = self.runner.map(self.phase, survey, self._workspace(data), tasks)
-            parts = [part for part in parts if part] or [{}]
-            return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-
-        return self._once(("statistics", data, method, drop, repeats), run)
+        count = self.effort.resamplings * repeats if drop else 1
+        tasks = [Survey(drop, method, x, self.runner.seed) for x in split(count, min(count, 10))]
+        parts = self.runner.map(self.phase, survey, self._workspace(data, None), tasks)
+        parts = [part for part in parts if part] or [{}]
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
     def distributions(self, data: str, method: str, drop: float) -> Arrays:
         """The raw values in one realisation."""
         task = Survey(drop, method, range(20), self.runner.seed, raw=True)
-        return self.runner.map(self.phase, survey, self._workspace(data), [task])[0]
+        return self.runner.map(self.phase, survey, self._workspace(data, None), [task])[0]
 
+    @_once
     def phases(self, data: str, source: Source) -> Sequence[PhaseCurve]:
         subject, effort = self.subjects[data], self.effort
         people = len(subject.network.population) * effort.sis_run_per_person
-        return self._once(
-            ("phases", data, source),
-            lambda: phase_curves(
-                self.runner,
-                self._workspace(data),
-                source,
-                [subject.mu * factor for factor in effort.mu_factors],
-                None,
-                runs=max(math.ceil(people / effort.sis_replicates), LEAST_ENSEMBLE),
-                replicates=effort.sis_replicates,
-                engine="auto",
-                phase=self.phase,
-            ),
+        return phase_curves(
+            self.runner,
+            self._workspace(data, None),
+            source,
+            [subject.mu * factor for factor in effort.mu_factors],
+            None,
+            runs=max(math.ceil(people / effort.sis_replicates), LEAST_ENSEMBLE),
+            replicates=effort.sis_replicates,
+            engine="auto",
+            phase=self.phase,
         )

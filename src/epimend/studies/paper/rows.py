@@ -120,8 +120,8 @@ def phase_diagram(lab: Lab, data: str) -> Rows:
 
 
 def _similarities(lab: Lab, data: str, method: str, drop: float, matrix: str) -> list[float]:
-    full = lab.statistics(data, UNCORRECTED, 0.0)[matrix][0]
-    found = lab.statistics(data, method, drop).get(matrix, ())
+    full = lab.statistics(data, UNCORRECTED, 0.0, 1)[matrix][0]
+    found = lab.statistics(data, method, drop, 1).get(matrix, ())
     return [cosine_similarity(full, other) for other in found] or [np.nan]
 
 
@@ -158,7 +158,7 @@ def trends(lab: Lab, data: str, quantities: Sequence[str], methods: Sequence[str
 def matrices(lab: Lab, data: str, matrix: str, method: str) -> Rows:
     groups = lab.subjects[data].network.population.group_names
     for drop in (0.0, *DROPS):
-        found = np.ma.masked_invalid(lab.statistics(data, method, drop).get(matrix, []))
+        found = np.ma.masked_invalid(lab.statistics(data, method, drop, 1).get(matrix, []))
         for (one, other), value in (
             np.ndenumerate(found.mean(axis=0).filled(np.nan)) if len(found) else ()
         ):

@@ -12,6 +12,7 @@ import numpy as np
 from ...base.arguments import Arguments, documented
 from ...base.errors import InputError
 from ...base.options import DEFAULT_METHOD, DEFAULT_MUS
+from ...base.plain import as_list
 from ...base.units import Duration, Rate, parse_rate
 from ...epidemics.models import SIS
 from ...epidemics.outbreaks import Detail
@@ -51,8 +52,7 @@ def curves_of(result: Threshold) -> dict[str, tuple[PhaseCurve, ...]]:
 
 
 def _rates(values: Rate | Sequence[Rate], what: str) -> list[float]:
-    given: list[Any] = list(values) if isinstance(values, list | tuple | np.ndarray) else [values]
-    if not given:
+    if not (given := as_list(values)):
         raise InputError(f"give at least one value of {what}")
     return list(dict.fromkeys(parse_rate(value, what, zero=False) for value in given))
 
@@ -89,20 +89,10 @@ def threshold(
     incomplete = plan.mends and (workspace.reconstructor.stages or recipe.unrecorded)
 
     with Runner(running) as runner:
-        draw = partial(
-            phase_curves,
-            runner,
-            workspace,
-            runs=each,
-            replicates=replicates,
-            engine=asked["engine"],
-        )
-        whole = (
-            draw(Source(True, week=week), mus, betas, phase="Whole population")
-            if incomplete
-            else ()
-        )
-        alone = draw(Source(False, week=week), mus, betas, phase="Sample")
+        effort: dict[str, Any] = {"runs": each, "replicates": replicates, "engine": asked["engine"]}
+        draw = partial(phase_curves, runner, workspace, mus=mus, betas=betas, **effort)
+        whole = draw(source=Source(True, week=week), phase="Whole population") if incomplete else ()
+        alone = draw(source=Source(False, week=week), phase="Sample")
 
     found = Findings(runner.seed, notes=[NOBODY_MISSING] * (not anyone))
     if plan.mends and repeating_hides_risk(workspace):

@@ -6,13 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
-from typing import Any, Unpack
-
-import numpy as np
+from typing import Unpack
 
 from ...base.arguments import Arguments, checked, documented
 from ...base.errors import InputError
 from ...base.options import DEFAULT_METHOD
+from ...base.plain import as_list
 from ...base.seeds import stream
 from ...epidemics.models import Model
 from ...epidemics.outbreaks import Detail
@@ -36,10 +35,6 @@ class Validation(Result):
 
     full: Outcome
     cells: tuple[Cell, ...]
-
-
-def _listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
 
 
 @documented
@@ -70,18 +65,17 @@ def validate(
     require_times(require_network(network), "validate")
     complete, by = without_missing(network), asked["by"]
     plan = plan_study(asked, complete, model, Detail(), as_is=True)
-    if model.r0_range and "r0" not in model.from_preset:
-        raise InputError("validate takes one R0, not a range")
-    if model.airborne_range:
-        raise InputError("validate takes one airborne share, not a range")
+    if model.airborne_range or (model.r0_range and "r0" not in model.from_preset):
+        flag = "--airborne" if model.airborne_range else "--r0"
+        raise InputError(f"validate takes one value for {flag}, and not a range")
     if model.first_ids:
         raise InputError("--first-ids does not apply to validate, which may hide those people")
     if complete.reconstructed:
         raise InputError("this network is reconstructed; validate on observed contacts alone")
-    losses = [exact_shares(x, complete.population) for x in _listed(unrecorded)]
-    times = [Gaps(0.0, by, *x) for x in product(_listed(unworn), _listed(keep_days), losses)]
+    losses = [exact_shares(x, complete.population) for x in as_list(unrecorded)]
+    times = [Gaps(0.0, by, *x) for x in product(as_list(unworn), as_list(keep_days), losses)]
     usual = [0.0] if any(gap.in_time or gap.unrecorded for gap in times) else [0.2, 0.4]
-    drops = usual if drop is None else _listed(drop)
+    drops = usual if drop is None else as_list(drop)
     for gap in (replace(gap, drop=share) for share in drops for gap in times):
         gap.make(complete, stream(0, "check"))
     drops = [dict(x) if isinstance(x, Mapping) else float(x) for x in drops]
@@ -89,12 +83,8 @@ def validate(
         raise InputError("give at least one share to drop")
     if methods is None:  # They differ only in how they treat missing people.
         methods = ["wst", DEFAULT_METHOD] if any(drops) else [DEFAULT_METHOD]
-    names = [
-        UNCORRECTED,
-        *dict.fromkeys(
-            checked("method", x, "validate") for x in _listed(methods) if x != UNCORRECTED
-        ),
-    ]
+    tried = [checked("method", x, "validate") for x in as_list(methods) if x != UNCORRECTED]
+    names = [UNCORRECTED, *dict.fromkeys(tried)]
     experiment, workspace, runs = plan.experiment, plan.workspace, plan.effort.runs
     resamplings = resamplings or min(100, runs // LEAST_ENSEMBLE if experiment.endemic else runs)
     if resamplings > runs:

@@ -14,7 +14,7 @@ from ...base.calls import FILE_KEYS, names_file
 from ...base.errors import InputError, check_choice
 from ...base.files import home_expanded
 from ...base.option_kinds import KEY, defaults_by
-from ...base.options import option
+from ...base.options import CASES, option
 from ...base.spelling import from_study_file
 from ...epidemics.models import Model
 from ...execution.runner import Runner, Running
@@ -30,7 +30,7 @@ from .schema import as_toml
 from .values import Keywords, SettingError, arguments_from, keywords_of, placed, read_toml
 
 # With these keys under [disease], it is first fitted to the cases.
-_FITTING = ("cases", "detected", "measures", "cases_columns")
+_FITTING = (*CASES, "measures")
 _TOP_KEYS = ("question", "data", "disease", "study", "scenarios")
 
 
@@ -80,37 +80,31 @@ def _running(settings: Mapping[str, Any]) -> Any:
 
 def _after(fitted: Fit, result: Result) -> Result:
     """A result with the inputs and the warnings of the fit behind its disease."""
+    behind = {name: fitted.assumptions[name] for name in ("Cases", "Prior")}
     return replace(
         result,
         inputs={**result.inputs, **fitted.inputs},
         notes=tuple(dict.fromkeys((*fitted.notes, *result.notes))),
         warnings=tuple(dict.fromkeys((*fitted.warnings, *result.warnings))),
-        assumptions={
-            **result.assumptions,
-            **{x: fitted.assumptions[x] for x in ("Cases", "Prior")},
-        },
+        assumptions={**result.assumptions, **behind},
     )
 
 
-def tables_of(question: str) -> dict[str, Keywords]:
+def tables_of(question: str) -> Mapping[str, Keywords]:
     """The keys that each table of a study file may hold."""
     study = QUESTIONS[question].function
     takes = keywords_of(study)
-    sections: dict[str, Keywords] = {}
+    sections: dict[str, dict[str, Parameter]] = {}
     if set(NETWORKS) & set(takes):
         contacts = _keys(Parameter.empty, contacts=str | Sequence[str])
         sections["data"] = {**contacts, **keywords_of(read_contacts, "source")}
     if "model" in takes:
         sections["disease"] = {**_keys(None, preset=str, model=str), **keywords_of(Model)}
     if "model" in takes and issubclass(QUESTIONS[question].result, DiseaseResult):
-        of_fit = keywords_of(fit)
-        sections["disease"] = {
-            **sections["disease"],
-            **{name: of_fit[name].replace(default=None) for name in _FITTING},
-        }
+        sections["disease"] |= {x: keywords_of(fit)[x].replace(default=None) for x in _FITTING}
     sections["study"] = {**study_keywords(study), **_keys(None, seed=int)}
     if study is fit:  # Its cases may stand in either table.
-        sections["study"] = {**sections["study"], "cases": sections["disease"]["cases"]}
+        sections["study"]["cases"] = sections["disease"]["cases"]
     return sections
 
 

@@ -37,10 +37,8 @@ def data_table(arguments: Mapping[str, Any] | None) -> dict[str, Any]:
 
 
 def disease_table(model: Model) -> dict[str, Any]:
-    keywords, published = (
-        keywords_of(Model, "mu"),
-        PRESETS[model.preset].values if model.preset else {},
-    )
+    keywords = keywords_of(Model, "mu")
+    published = PRESETS[model.preset].values if model.preset else {}
     values = {name: getattr(model, name) for name in keywords if name not in model.from_preset}
     values["r0"] = values.get("r0") and (model.r0_range or model.r0)
     if model.calendar and model.calendar.outside and model.outside is None:
