@@ -144,3 +144,10 @@ def test_an_empty_open_day_is_filled_among_new_days_too(study, simulated):
 def test_without_stated_days_a_term_follows_the_recording(days, period, per_week, simulated):
     em.simulate(office(days, period=period), TERM, runs=8)
     assert simulated == [per_week]
+
+
+def test_an_r0_that_closed_days_put_out_of_reach_names_them():
+    model = em.SIR(r0=3, infectious_period="1d")
+    em.simulate(office(WORKDAYS), model, open_days="Mon-Fri", runs=8)
+    with pytest.raises(em.InputError, match=r"out of reach.*`open_days` closes Mon, Tue, Thu, Fri"):
+        em.simulate(office(WORKDAYS), model, open_days="Wed", runs=8)

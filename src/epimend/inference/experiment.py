@@ -15,7 +15,7 @@ from ..epidemics.engines import IndexedNetwork
 from ..epidemics.measures import Measure
 from ..epidemics.models import Model, changed, is_endemic, model_parameters
 from ..epidemics.outbreaks import Detail, Outbreaks, run_outbreaks
-from ..epidemics.r0 import Exposures, draw_exposures, needs_rates, with_rates
+from ..epidemics.r0 import Exposures, OutOfReach, draw_exposures, needs_rates, with_rates
 from ..execution.runner import Runner
 from ..network.calendar import Week
 from ..network.contacts import ContactNetwork
@@ -74,7 +74,10 @@ class Experiment:
     def calibrated_by(self, exposures: Sequence[Exposures]) -> Experiment:
         if not needs_rates(self.model):
             return self
-        return replace(self, model=with_rates(self.model, exposures))
+        try:
+            return replace(self, model=with_rates(self.model, exposures))
+        except OutOfReach as error:  # Days that the calendar closed may be why.
+            raise OutOfReach(". ".join([error.message, *self.week.warnings])) from None
 
     def at_r0_on(self, networks: Sequence[ContactNetwork], rng: np.random.Generator) -> Experiment:
         """With the rates that give its R0 and its airborne share on these networks."""
