@@ -1,23 +1,27 @@
 """The package version, recorded in every saved result, and a digest of the code itself."""
 
 import hashlib
+import os
+import re
 from pathlib import Path
 
 __version__ = "0.2.0"
 
 # These only read, write and show, so they cannot change what a task returns.
 _LEFT_OUT = ("cli", "io", "report")
+_SOURCE = re.compile(r"\w+\.(py|json)")
 
 
 def source_digest(package: Path) -> str:
     """Of the code and its fitted priors. The same for any copy, whatever its line ends."""
     digest = hashlib.sha256()
-    layers = (path for path in package.iterdir() if path.name not in _LEFT_OUT)
-    files = (path for layer in layers for kind in ("*.py", "*.json") for path in layer.rglob(kind))
-    for path in sorted(path.relative_to(package).as_posix() for path in files):
-        if all(part.isidentifier() for part in path.rpartition(".")[0].split("/")):  # No backups.
-            lines = (package / path).read_bytes().splitlines()
-            digest.update(b"\n".join([path.encode(), *lines, b"\0"]))
+    for folder, inner, files in os.walk(package):  # Quicker than rglob, and every start pays this.
+        place = Path(folder).relative_to(package).as_posix()
+        left_out = ("__pycache__", *_LEFT_OUT) if place == "." else ("__pycache__",)
+        inner[:] = sorted(name for name in inner if name.isidentifier() and name not in left_out)
+        for name in sorted(filter(_SOURCE.fullmatch, files)):  # Not an editor's backup.
+            lines = Path(folder, name).read_bytes().splitlines()
+            digest.update(b"\n".join([f"{place}/{name}".encode(), *lines, b"\0"]))
     return digest.hexdigest()
 
 
