@@ -1,5 +1,6 @@
 """The ``epimend`` program."""
 
+import sys
 from functools import partial
 from pkgutil import resolve_name
 from typing import Annotated, Any
@@ -63,5 +64,8 @@ app.add_typer(_datasets, name="datasets", help="List or fetch the public SocioPa
 
 
 def main() -> None:
+    # Typer prepares every flag of every command that it knows, which slows each start.
+    if named := [x for x in app.registered_commands if [x.name] == sys.argv[1:2]]:
+        app.registered_commands = named
     with as_a_process():
         app(prog_name="epimend")
