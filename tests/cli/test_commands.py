@@ -170,3 +170,19 @@ def test_bad_input_exits_2_with_one_message(run, tmp_path, line, message):
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
     assert result.stderr.count("\n") == 1
+
+
+def test_the_date_order_holds_for_a_measure_in_flags_and_in_a_study_file(run, tmp_path):
+    (tmp_path / "plans.toml").write_text('[Masks.masks]\nefficacy = 0.3\nstart = "04/11/2024"')
+    study = (
+        f"contacts.csv --roster people.csv {DISEASE} --scenarios plans.toml --extend none "
+        "--term 2024-10-28:2024-11-10 --date-order day-first"
+    )
+    found = json.loads(run(f"compare {study} {QUICK} --json").stdout)
+    assert found["parameters"]["scenarios"]["Masks"]["masks"]["start"] == "2024-11-04"
+    run(f"init {study}")
+    path = tmp_path / "study.toml"
+    rough = "[study]\nruns = 8\nbootstrap = 0\nself_check = false"
+    path.write_text(path.read_text().replace("[study]", rough))
+    found = json.loads(run("run study.toml --json").stdout)
+    assert found["parameters"]["scenarios"]["Masks"]["masks"]["start"] == "2024-11-04"
