@@ -67,9 +67,9 @@ def checked(name: str, value: Any, owner: str) -> Any:
 def meaning(found: Option, way: str = KEYWORD) -> str:
     """An option's help, for a flag or a keyword. Its first sentence gets the example or choices."""
     lead, _, rest = (found.help if way == FLAG else respelled(found.help, way)).partition(". ")
-    lead = lead.removesuffix(".")
+    lead, code = lead.removesuffix("."), "" if way == FLAG else "``"
     if found.example:
-        lead += f", such as {value_text(found, found.example, way)}"
+        lead += f", such as {code}{value_text(found, found.example, way)}{code}"
     elif found.kind.choices and found.kind.check:
         lead += f": {', '.join(found.kind.choices)}"
     shown = way == FLAG and found.default and type(found.default) in (str, int, float)
