@@ -184,7 +184,7 @@ def test_a_study_file_fits_first_and_a_saved_fit_repeats(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ({"onset": ["2024-10-05"], "id": ["nobody"]}, "line 2: the id 'nobody' is unknown"),
+        ({"onset": ["2024-10-05"], "id": ["nobody"]}, "line 2: the id is unknown"),
         ({"onset": ["2024-10-05"], "group": ["9Z"]}, "the group '9Z' is unknown; the groups are"),
         ({"onset": ["2024-10-05", "2025-10-05"]}, "line 3: 2025-10-05 is outside the term"),
         ({"date": ["2024-10-05"], "cases": [-1]}, "negative"),

@@ -42,6 +42,7 @@ DEFAULT_MUS = (1 / (3 * DAY), 1 / (7 * DAY))
 LEAST_FIT_RUNS = 2000
 _METHODS = one_of(DEFAULT_METHOD, "0", "w", "ws", "wt", "wst", "wst-transitivity")
 _ENGINES = one_of("auto", "event", "gillespie")
+_TEST, _COUNTS = Kind("TEST", repeats=True), one_of("new", "running")
 _SHAPES = one_of("auto", "stamps", "intervals", "events", "totals", "diary", "device")
 
 WHO = {
@@ -114,6 +115,10 @@ TERM = {
     "closed": Option(DATES, "Holidays: dates, ISO weeks or spans.", "2024-W52,2025-01-12", ()),
     "outside": Option(INPUT, "Dates and a town's cases, whose shape the introductions follow."),
     "outside_columns": Option(ROLES, "As --columns, for --outside.", "date=Week,cases=Count"),
+    "outside_where": Option(_TEST, "As --where, for --outside.", "region==North"),
+    "outside_counts": Option(_COUNTS, "Whether its numbers are new cases or a running total."),
+    "outside_gaps": Option(one_of("zero", "unknown"), "What a period with no row means."),
+    "weeks": Option(one_of("iso", "mmwr"), "What a week's number means. MMWR starts on Sunday."),
 }
 CASES = {
     "cases": Option(
@@ -123,6 +128,8 @@ CASES = {
     ),
     "detected": Option(SHARE, "The share of cases with symptoms in the file.", "0.7", 1, True),
     "cases_columns": Option(ROLES, "As --columns, for --cases.", "onset=Onset,group=Class"),
+    "cases_where": Option(_TEST, "As --where, for --cases.", "status in confirmed,suspected"),
+    "cases_counts": Option(_COUNTS, "Whether counts are new cases or a running total."),
 }
 MEASURES = {
     "scenarios": Option(
@@ -193,7 +200,7 @@ READING = {
         "After how long the recording repeats. By default days, or what a written file records.",
         "14d",
     ),
-    "where": Option(Kind("TEST", repeats=True), "Keep the rows that pass.", "distance_m<=2"),
+    "where": Option(_TEST, "Keep the rows that pass.", "distance_m<=2"),
     "ignore_ids": Option(Kind("IDS"), "Ids that stand for nobody.", "-1,-2", ()),
     "unlisted": Option(one_of("refuse", "drop"), "For ids not in the roster. By default, refuse."),
     "date_order": Option(one_of("day-first", "month-first"), "For dates such as 04/11/2024."),
@@ -205,6 +212,7 @@ READING = {
     "encoding": Option(NAME, "That of files that are not Unicode.", "cp1251"),
     "sheet": Option(NAME, "The workbook's sheet of contacts, by name or by position from 1."),
     "roster_columns": Option(ROLES, "As --columns, for --roster.", "group=Ward"),
+    "roster_where": Option(_TEST, "As --where, for --roster.", "status!=left"),
     "roster_sheet": Option(NAME, "As --sheet, for --roster."),
     "wear_columns": Option(ROLES, "As --columns, for --wear.", "id=Badge,start=Out,end=Back"),
     "present_columns": Option(ROLES, "As --columns, for --present."),
@@ -276,7 +284,13 @@ OWN: dict[str, dict[str, Option]] = {
         **_like("scenarios", default=None),
         **_UNCERTAIN,
     },
-    "describe": _like("out", help="Also save description.json here."),
+    "describe": {
+        **_like("out", help="Also save description.json here."),
+        **_like(
+            "cases", help="Show how this file of cases is read, without fitting.", default=None
+        ),
+        **_like("outside", help="Show how this outside curve is read."),
+    },
     "reconstruct": {
         "places": Option(
             Kind("GROUPS"),

@@ -1,32 +1,45 @@
 """Commands that read or write networks without simulating."""
 
+from ..base.errors import InputError
 from .command import Flags, command
 from .session import read, run_change
 from .terminal import Terminal, print_json
 
 
 @command(
-    "contacts WHO SAVING READING",
-    "roster columns time_unit resolution date_order timezone where json",
-    "contacts.csv --roster people.csv",
+    "contacts? WHO cases_columns cases_where cases_counts term duration outside_columns "
+    "outside_where outside_counts outside_gaps weeks SAVING READING",
+    "roster cases outside term columns date_order timezone json",
+    "contacts.csv --roster people.csv --cases cases.csv",
 )
 def describe(flags: Flags) -> None:
-    """What was read, and the network's statistics."""
+    """What was read: the contacts with their statistics, and any cases or outside curve."""
     from ..base.arguments import Arguments
     from ..network.description import describe
     from ..network.missing import add_missing
-    from ..report.text.network import description_tables, save_description
+    from ..report.text.network import description_text, save_description
+    from ..studies.case_files import readings
 
+    if not (flags["contacts"] or flags["cases"] or flags["outside"]):
+        raise InputError("say what to describe: a file of contacts, --cases or --outside")
     missing = Arguments("describe", flags.of("WHO"))
+    asked = Arguments("describe", flags.of("CASES", "TERM")) | flags.of("READING")
     with Terminal(flags["quiet"]) as terminal:
-        found = describe(add_missing(read(flags, terminal), **missing))
-        terminal.tell(found.notes, found.warnings)
+        network = add_missing(read(flags, terminal), **missing) if flags["contacts"] else None
+        contacts = None if network is None else describe(network)
+        found = {} if contacts is None else contacts.to_dict()
+        site = (
+            (None, None) if network is None else (network.population, network.schedule.zone or None)
+        )
+        for name, value in readings(asked, *site).items():
+            found[name] = [*found.get(name, ()), *value] if isinstance(value, list) else value
+        terminal.tell(found["notes"], found["warnings"])
     if flags["out"] is not None:
         save_description(found, flags["out"], flags["force"], flags.inputs)
     if flags["json"]:
-        print_json(found.to_dict())
+        print_json(found)
     else:
-        print("\n\n".join(table.text() for table in description_tables(found)))
+        print(description_text(contacts, found))
 
 
 @command(

@@ -6,9 +6,9 @@ import math
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,10 @@ from ..base.arrays import Floats, Ints
 from ..base.errors import InputError
 from ..base.limits import check_limit
 from ..base.units import DAY
+
+if TYPE_CHECKING:
+    from ..io.side.periods import TimeHints
+    from ..network.zones import Zone
 
 # A date, "FIRST:LAST", or a list of either.
 Dates = str | date | Sequence[str | date | Sequence[str | date]]
@@ -136,9 +140,19 @@ def days_in(calendar: Calendar, days: Ints, dated: bool, name: str) -> Ints:
     return days - calendar.date(0).toordinal()
 
 
-def _by_day(calendar: Calendar, days: Ints, values: Floats, name: str) -> Floats:
-    """Each row holds until the next, and the last for as long as is usual between rows."""
-    last_day = days[-1] + int(np.ceil(np.median(np.diff(days)))) - 1 if len(days) > 1 else days[0]
+def time_hints(
+    calendar: Calendar | None, date_order: str | None, weeks: str | None, zone: Zone | None = None
+) -> TimeHints:
+    from ..io.side.periods import TimeHints
+
+    dated = calendar and calendar.first_day and (calendar.date(0), calendar.date(calendar.days - 1))
+    return TimeHints(date_order, weeks, dated or None, zone)
+
+
+def _by_day(calendar: Calendar, days: Ints, last_day: int, values: Floats, name: str) -> Floats:
+    """Each row holds until the next, and the last for its period or as long as is usual."""
+    if len(days) > 1:
+        last_day = max(last_day, days[-1] + int(np.ceil(np.median(np.diff(days)))) - 1)
     if len(days) > 1 and 28 <= np.diff(days).min() <= np.diff(days).max() <= 31:  # Months.
         last_day = days[-1] + 30
     if days[0] > 0 or last_day < calendar.days - 1:
@@ -154,19 +168,25 @@ def _by_day(calendar: Calendar, days: Ints, values: Floats, name: str) -> Floats
 
 
 def _with_outside(
-    calendar: Calendar, duration: float, outside: Curve, columns: Any, date_order: str | None
+    calendar: Calendar,
+    duration: float,
+    outside: Curve,
+    hints: TimeHints,
+    reading: Mapping[str, Any],
 ) -> Calendar:
     import polars as pl
 
     from ..io.side.outside import read_outside
 
     source: Any = outside
-    if isinstance(outside, Mapping):
-        rows = {"date": [str(x) for x in outside], "cases": [str(x) for x in outside.values()]}
-        source = pl.DataFrame(rows)
-    curve = read_outside(source, columns=columns, date_order=date_order)
-    days = days_in(calendar, curve.days, curve.dated, curve.name)
-    daily = _by_day(calendar, days, curve.values, curve.name)
+    if isinstance(outside, Mapping):  # Its numbers hold from their days on, whatever the gaps.
+        rows = {"date": [str(x) for x in outside], "level": [str(x) for x in outside.values()]}
+        source, hints = pl.DataFrame(rows), replace(hints, single_days=True)
+        reading = {**reading, "gaps": reading.get("gaps") or "unknown"}
+    curve = read_outside(source, **reading, hints=hints)
+    ends = (curve.periods.first, curve.periods.last)
+    first, last = (days_in(calendar, x, curve.periods.dated, curve.name) for x in ends)
+    daily = _by_day(calendar, first, int(last[-1]), curve.values, curve.name)
     # The last day of a --duration can be a short one.
     lengths = np.minimum(duration / DAY - np.arange(calendar.days), 1)
     return Calendar(
@@ -184,10 +204,14 @@ def calendar_from(
     closed: Dates,
     outside: Curve | None,
     duration: float | None,
-    outside_columns: Any = None,
     date_order: str | None = None,
+    weeks: str | None = None,
+    **reading: Any,
 ) -> Calendar | None:
-    """From the keywords of a model. None if they ask for no calendar."""
+    """From the keywords of a model. None if they ask for no calendar.
+
+    ``reading`` has those for the outside curve, as ``read_outside`` names them.
+    """
     if term is not None and duration is not None:
         raise InputError("--term and --duration both say how long a run lasts; give only one")
     if term is None and closed:
@@ -204,7 +228,9 @@ def calendar_from(
     if outside is None:
         return calendar
     length = duration or calendar.days * DAY
-    return _with_outside(calendar, length, outside, outside_columns, date_order)
+    return _with_outside(
+        calendar, length, outside, time_hints(calendar, date_order, weeks), reading
+    )
 
 
 def outside_rows(calendar: Calendar) -> dict[str, float]:

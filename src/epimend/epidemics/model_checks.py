@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any
 
+from ..base.arguments import checked
 from ..base.calls import FileName
 from ..base.errors import InputError, check_choice, check_count, check_number, check_share
 from ..base.option_kinds import flag_of
@@ -17,6 +18,7 @@ from .distributions import Distribution, as_distribution
 
 Fields = dict[str, Any]
 Check = Callable[[Any, str], Any]
+OUTSIDE_READING = ("outside_columns", "outside_where", "outside_counts", "outside_gaps")
 _NEEDS_LENGTH = "needs --duration, such as 90d, or the dates of a --term"
 
 
@@ -109,8 +111,11 @@ def _imports(given: SimpleNamespace) -> bool:
 def _term(given: SimpleNamespace) -> Fields:
     """How long a run lasts, and who arrives during it."""
     length, outside = _each(given, duration=parse_duration)["duration"], given.outside
-    reading = {"outside_columns": given.outside_columns, "date_order": given.date_order}
-    calendar = calendar_from(given.term, given.closed, outside, length, **reading)
+    reading = {x: checked(x, vars(given)[x], "Model") for x in (*OUTSIDE_READING, "weeks")}
+    if outside is None and (unused := [x for x in OUTSIDE_READING[1:] if reading[x]]):
+        raise InputError(f"{flag_of(unused[0])} is for reading a curve, so it needs --outside")
+    own = {name.removeprefix("outside_"): x for name, x in reading.items()}
+    calendar = calendar_from(given.term, given.closed, outside, length, given.date_order, **own)
     if calendar and calendar.first_day:
         length = calendar.days * DAY
     if _imports(given) and length is None:
@@ -120,6 +125,7 @@ def _term(given: SimpleNamespace) -> Fields:
     if given.admitted_infected is not None and length is None:
         raise InputError(f"--admitted-infected {_NEEDS_LENGTH}")
     return reading | {
+        "date_order": given.date_order,
         "duration": length,
         "calendar": calendar,
         "outside": FileName.of(outside) if isinstance(outside, str | os.PathLike) else None,

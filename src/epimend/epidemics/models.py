@@ -70,6 +70,10 @@ class Model:
     airborne_rate: float | None
     stay: Mapping[str, Distribution]
     admitted_infected: float | None
+    outside_where: Any
+    outside_counts: str | None
+    outside_gaps: str | None
+    weeks: str | None
 
     def __init__(
         self,
@@ -105,6 +109,10 @@ class Model:
         airborne: float | Sequence[float] | None = None,
         stay: Mapping[str, Distribution | Duration] | None = None,
         admitted_infected: float | None = None,
+        outside_where: str | Sequence[str] | None = None,
+        outside_counts: str | None = None,
+        outside_gaps: str | None = None,
+        weeks: str | None = None,
     ) -> None:
         given = SimpleNamespace(**locals(), stages=self.stages, name=self.name)
         self.__dict__.update(checked_fields(given), preset=None, from_preset=(), airborne_rate=None)
@@ -233,7 +241,7 @@ def changed(model: Model, **values: Any) -> Model:
 _PLAIN_FIELDS = (
     *("beta", "r0", "r0_range", "draws", "infectious_period", "preset", "from_preset"),
     *("first_cases", "first_group", "first_ids", "first_cases_given"),
-    *("asymptomatic", "asymptomatic_by_group", "outside_columns", "date_order"),
+    *("asymptomatic", "asymptomatic_by_group", "outside_columns", "date_order", "weeks"),
 )
 _UNUSED = {name: x or None for name, x in vars(SIR(0, 1)).items() if name not in _PLAIN_FIELDS}
 

@@ -94,6 +94,7 @@ def read_contacts(
     wear_columns: Columns | None = None,
     present_columns: Columns | None = None,
     clock_columns: Columns | None = None,
+    roster_where: str | Sequence[str] | None = None,
 ) -> ContactNetwork:
     """Read who met whom and when. What is ambiguous is refused, and every guess is noted.
 
@@ -126,6 +127,8 @@ def read_contacts(
     silent_days, unlisted = _choice("silent_days", silent_days), _choice("unlisted", unlisted)
     if unlisted == "drop" and roster is None:
         raise InputError("--unlisted drop keeps only the roster's people, so it needs --roster")
+    if roster_where and roster is None:
+        raise InputError("--roster-where picks rows of a roster, so it needs --roster")
     sources = list(source) if isinstance(source, (list, tuple)) else [source]
     if not sources:
         raise InputError("no contacts were given: name at least one file")
@@ -179,6 +182,7 @@ def read_contacts(
             ledger,
             encoding=encoding,
             sheet=roster_sheet,
+            where=roster_where,
         )
     matching.settle_labels(rows, listing, recorded, options.ignore_ids, unlisted, ledger)
     rows.drop(rows.one == rows.other, "self-contact", ledger)

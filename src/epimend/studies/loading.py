@@ -32,6 +32,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     file = Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)
     converter = cattrs.Converter()
     converter.register_structure_hook(float, lambda x, _: np.nan if x is None else float(x))
+    converter.register_structure_hook(int | str, lambda x, _: x)
     converter.register_structure_hook_func(lambda kind: get_origin(kind) is np.ndarray, _array)
     try:
         saved = json.loads(file.read_bytes())

@@ -50,8 +50,8 @@ def test_typed_dates_that_are_unclear():
 )
 def test_an_outside_curve_in_any_layout(file_of, text):
     curve = read_outside(file_of(text))
-    assert curve.dated
-    assert (curve.days.tolist(), curve.values.tolist()) == ([MONDAY, MONDAY + 7], [3, 1.5])
+    assert curve.periods.dated
+    assert (curve.periods.first.tolist(), curve.values.tolist()) == ([MONDAY, MONDAY + 7], [3, 1.5])
 
 
 def test_a_frame_with_day_numbers_and_its_own_names():
@@ -59,19 +59,23 @@ def test_a_frame_with_day_numbers_and_its_own_names():
     with refused("--outside-columns"):
         read_outside(frame)
     curve = read_outside(frame, columns="date=a,value=c")
-    assert (curve.dated, curve.days.tolist(), curve.values.tolist()) == (False, [0, 7], [5, 6])
+    assert (curve.periods.dated, curve.periods.first.tolist(), curve.values.tolist()) == (
+        False,
+        [0, 7],
+        [5, 6],
+    )
 
 
 @pytest.mark.parametrize(
     ("read", "row", "message"),
     [
         (read_outside, "2024-10-21,-1", "negative"),
-        (read_outside, "2024-10-21,", "no number"),
+        (read_outside, "2024-10-21,many", "no number"),
         (read_outside, "2024-10-14,2", "listed twice"),
         (read_outside, "soon,2", "as a date"),
         (read_cases, "2024-10-21,-1", "negative"),
         (read_cases, "2024-10-21,0.5", "whole number"),
-        (read_cases, "2024-10-21,NA", "no count"),
+        (read_cases, "2024-10-21,few", "no count"),
         (read_cases, "2024-10-14,2", "second count"),
     ],
 )
@@ -81,11 +85,12 @@ def test_a_bad_row_is_refused_with_its_line(file_of, read, row, message):
 
 
 def test_a_line_list_leaves_out_those_who_stayed_well(file_of):
-    text = "ID,Class,Date of onset\n7,A,15 Oct 2024\n8,A,\n9,B,don't know\n,NA,14 Oct 2024\n"
+    text = "ID,Class,Date of onset\n7,A,15 Oct 2024\n8,A,\n9,B,don't know\n,NA,14 Oct 2024\n6,B,\n"
     cases = read_cases(file_of(text))
-    assert (cases.is_line_list, cases.ids, cases.groups) == (True, ("7", ""), ("A", ""))
-    assert (cases.days.tolist(), cases.lines.tolist()) == ([MONDAY + 1, MONDAY], [2, 5])
-    assert "no onset (2)" in cases.notes[0]
+    assert (cases.ids.to_list(), cases.groups.to_list()) == (["7", "9", ""], ["A", "B", ""])
+    assert cases.periods.first[cases.timed].tolist() == [MONDAY + 1, MONDAY]
+    assert (cases.is_line_list, cases.lines.tolist()) == (True, [2, 4, 5])
+    assert "no onset (2)" in cases.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -93,19 +98,23 @@ def test_a_line_list_leaves_out_those_who_stayed_well(file_of):
 )
 def test_a_line_list_of_day_numbers(file_of, text):
     cases = read_cases(file_of(text))
-    assert (cases.dated, cases.days.tolist(), cases.counts.sum()) == (False, [3, 3, 5], 3)
+    assert (cases.periods.dated, cases.periods.first.tolist(), cases.counts.sum()) == (
+        False,
+        [3, 3, 5],
+        3,
+    )
 
 
 def test_counts_by_week_and_group(file_of):
     cases = read_cases(file_of("date,group,cases\n2024-10-14,A,2\n2024-10-14,B,0\n2024-10-21,A,1"))
-    assert (cases.weekly, cases.is_line_list, cases.counts.tolist()) == (True, False, [2, 0, 1])
+    assert (cases.periods.step, cases.is_line_list, cases.counts.tolist()) == (7, False, [2, 0, 1])
 
 
 def test_counts_under_an_unknown_name_are_not_taken_for_a_line_list(file_of):
-    path = file_of("date,Sick\n2024-10-14,4\n2024-10-15,2\n")
-    with refused("--cases-columns cases=2"):
+    path = file_of("date,Off\n2024-10-14,4\n2024-10-15,2\n")
+    with refused('--cases-columns "cases=Off"'):
         read_cases(path)
-    assert read_cases(path, columns="cases=Sick").counts.tolist() == [4, 2]
+    assert read_cases(path, columns="cases=Off").counts.tolist() == [4, 2]
 
 
 def test_a_member_of_an_archive_or_a_sheet(tmp_path):

@@ -15,7 +15,7 @@ from ..course import BAND
 from ..intervals import Interval
 from ..sensitivity import TAILS
 from .features import Feature
-from .observed import Observed
+from .observed import UNSEEN, Observed
 from .procedure import Draws, Prior
 from .terms import Terms
 
@@ -99,9 +99,13 @@ def checks_of(real: Mapping[str, Feature], terms: Terms) -> dict[str, Check]:
 
 def curve_of(observed: Observed, terms: Terms, calendar: Calendar) -> CaseCurve:
     """By week if the term is long, since single days then hold mostly noise."""
-    merged = 7 // observed.days if calendar.days > 6 * 7 else 1
+    merged = max(7 // observed.days, 1) if calendar.days > 6 * 7 else 1
     cuts = np.arange(0, observed.counts.shape[1], merged)
     starts = np.maximum(observed.first_day + cuts * observed.days, 0).tolist()
+    if observed.column_of_day:  # A step in which nobody looked is left out, and not shown as 0.
+        columns, days = np.unique(observed.column_of_day, return_index=True)
+        firsts = np.unique(columns[columns != UNSEEN] // merged, return_index=True)[1]
+        cuts, starts = columns[columns != UNSEEN][firsts], days[columns != UNSEEN][firsts].tolist()
     fitted = np.add.reduceat(terms.curves[_noticed(terms)], cuts, axis=1)
     return CaseCurve(
         merged * observed.days,
@@ -115,7 +119,7 @@ def curve_of(observed: Observed, terms: Terms, calendar: Calendar) -> CaseCurve:
 def groups_of(observed: Observed, terms: Terms, people: Population) -> dict[str, GroupCases]:
     if observed.ungrouped_share == 1:
         return {}
-    fitted, real = terms.groups[_noticed(terms)], observed.counts.sum(axis=1)
+    fitted, real = terms.groups[_noticed(terms)], observed.with_undated.sum(axis=1)
     return {
         name: GroupCases(int(size), int(real[k]), interval_of(fitted[:, k], method="nearest"))
         for k, (name, size) in enumerate(zip(people.group_names, people.group_sizes(), strict=True))

@@ -42,10 +42,11 @@ def rough_generation_days(model: Model) -> float:
 
 @dataclass(frozen=True)
 class CaseCounting:
-    """How cases are counted and measured. A *bin* is a day or a week, as the real cases have it.
+    """How cases are counted and measured. A *bin* is a period, as the real cases have it.
 
     ``close`` and ``distant`` are gaps in bins. ``outside`` is the outside curve in each bin, and
-    ``holidays`` the bins whose cases were probably infected on closed days.
+    ``holidays`` the bins whose cases were probably infected on closed days. ``bin_of_day`` is as
+    ``Observed.column_of_day``. Any undated cases are counted in one more bin, after the last.
     """
 
     first_day: int
@@ -57,6 +58,8 @@ class CaseCounting:
     distant: tuple[int, int]
     outside: tuple[float, ...]
     holidays: tuple[int, ...]
+    bin_of_day: tuple[int, ...] = ()
+    undated_share: float = 0.0
 
     @classmethod
     def of(
@@ -70,6 +73,9 @@ class CaseCounting:
         incubation = round(sum(x.mean for x in before_onset if x) / DAY)
         # The day on which a case with its onset on each day of each bin was probably infected.
         infected = observed.first_day + np.arange(bins * days).reshape(bins, days) - incubation
+        if observed.column_of_day:
+            own = (np.flatnonzero(np.equal(observed.column_of_day, k)) for k in range(bins))
+            infected = np.array([np.resize(x, days) for x in own]) - incubation
         outside = np.take(calendar.outside or [0.0], infected, mode="clip").mean(axis=1)
         closed = np.isin(infected, calendar.closed).mean(axis=1) > 0.5
         return cls(
@@ -82,10 +88,16 @@ class CaseCounting:
             (nearest, furthest),
             tuple(outside.tolist()) if calendar.outside else (),
             tuple(np.flatnonzero(closed).tolist()),
+            observed.column_of_day,
+            float(observed.undated.sum() / observed.total),
         )
 
     def gap_text(self, bins: int) -> str:
-        return f"{bins} {'day' if self.days == 1 else 'week'}{'s' * (bins != 1)}"
+        return f"{bins} {unit_of(self.days)}{'s' * (bins != 1)}"
+
+
+def unit_of(days: int) -> str:
+    return {1: "day", 7: "week"}.get(days, "period")
 
 
 def _earlier(counts: Floats, nearest: int, furthest: int) -> Floats:
@@ -112,17 +124,21 @@ def _timing(counts: Floats, counting: CaseCounting) -> tuple[Floats, Floats, Flo
 def _whole_curve(curve: Floats, counting: CaseCounting) -> dict[str, Feature]:
     cases, close = curve.sum(axis=1).astype(float), counting.gap_text(counting.close)
     apart = f"{counting.distant[0]} to {counting.gap_text(counting.distant[1])}"
+    if counting.days > 7 and counting.distant[0] == counting.distant[1]:
+        apart = counting.gap_text(counting.distant[0])
     pairs, distant, fresh = _timing(curve[:, None], counting)
     day = np.arange(counting.bins) * float(counting.days)
     middle = curve @ day / np.maximum(cases, 1)
     spread = np.sqrt(np.maximum(curve @ day**2 / np.maximum(cases, 1) - middle**2, 0))
-    week = _earlier(curve, 0, 7 // counting.days - 1).max(axis=1)
+    week = _earlier(curve, 0, max(7 // counting.days - 1, 0)).max(axis=1)
     found = {
         "cases": Feature("Cases", cases),
         "close_onsets": Feature(f"Other onsets within {close}, per case", 2 * pairs, True),
         "distant_onsets": Feature(f"Other onsets {apart} away, per case", 2 * distant, True),
         "fresh_starts": Feature(f"Fresh starts after {close} with no case", fresh),
-        "peak_week": Feature("Share of cases in the worst week", week, True),
+        "peak_week": Feature(
+            f"Share of cases in the worst {unit_of(max(counting.days, 7))}", week, True
+        ),
         "onset_spread": Feature("Standard deviation of onsets, in days", spread),
         "onset_delay": Feature(
             "Mean days from the first onset", middle - day[np.argmax(curve > 0, axis=1)]
@@ -162,7 +178,9 @@ def _by_group(counts: Floats, counting: CaseCounting) -> dict[str, Feature]:
 def features_of(counts: np.ndarray, counting: CaseCounting) -> dict[str, Feature]:
     """From counts by run, group and bin. The last group is of the cases that have none."""
     counts = counts.astype(np.float32)
+    counts, undated = counts[..., : counting.bins], counts[..., counting.bins :].sum(axis=(1, 2))
     found = _whole_curve(counts.sum(axis=1), counting)
+    found["cases"] = Feature("Cases", found["cases"].amount + undated)
     return found | (_by_group(counts[:, :-1], counting) if counting.ungrouped_share < 1 else {})
 
 

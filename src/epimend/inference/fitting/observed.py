@@ -1,114 +1,100 @@
-"""The cases that were seen, counted by group and by day or week of the term."""
+"""The cases that were seen, counted by group and by period of the term."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...base.arrays import Ints, Mask
 from ...base.errors import InputError
 from ...epidemics.calendar import Calendar, days_in
-from ...io.cells.labels import by_loose_form, loose
 from ...io.side.cases import Cases
 from ...network.population import Population
+from .identifying import UNKNOWN, identify
 
-_UNKNOWN = -1
+UNSEEN = -1
+
+
+@dataclass(frozen=True)
+class Period:
+    """Dates, or day numbers. ``cases`` is None if nobody looked."""
+
+    first: int | str
+    last: int | str
+    cases: int | None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a file of cases was read. It holds no name or id.
+
+    ``cases`` counts all, the ``undated`` too. ``first`` and ``last`` bound the periods that have
+    any. ``periods`` are those that the file has rows for, and ``columns`` has each one's role.
+    """
+
+    cases: int
+    undated: int
+    first: int | str
+    last: int | str
+    by_group: Mapping[str, int]
+    periods: tuple[Period, ...]
+    columns: Mapping[str, str]
 
 
 @dataclass(frozen=True)
 class Observed:
     """``counts`` has a row for each group, then one for the cases whose group is not known.
 
-    Its column ``k`` is for the ``days`` days from day ``first_day + k * days`` of the term.
+    Its column ``k`` is for the ``days`` days from day ``first_day + k * days`` of the term, unless
+    ``column_of_day`` says otherwise. That is UNSEEN for a day on which nobody looked. ``undated``
+    has the further cases of each row.
     """
 
     counts: Ints
     first_day: int
     days: int
     notes: tuple[str, ...]
+    column_of_day: tuple[int, ...] = ()
+    undated: Ints = field(default_factory=lambda: np.zeros(1, np.int64))
+    warnings: tuple[str, ...] = ()
+    reading: Reading | None = None
 
     @property
     def total(self) -> int:
-        return int(self.counts.sum())
+        return int(self.counts.sum() + self.undated.sum())
 
     @property
     def ungrouped_share(self) -> float:
-        return float(self.counts[-1].sum() / self.total)
+        return float((self.counts[-1].sum() + self.undated[-1]) / self.total)
+
+    @property
+    def with_undated(self) -> Ints:
+        """The counts, with any undated cases in a last column."""
+        return np.column_stack([self.counts, self.undated]) if self.undated.any() else self.counts
 
 
-def _places(labels: tuple[str, ...], known: tuple[str, ...]) -> list[int | None]:
-    """Where each label is among the known ones, seen through what spreadsheets do to it."""
-    place = {label: k for k, label in enumerate(known)} | {"": _UNKNOWN}
-    alike = {form: place[x[0]] for form, x in by_loose_form(known).items() if len(x) == 1}
-    return [place.get(label, alike.get(loose(label))) for label in labels]
-
-
-def _matched(cases: Cases, column: str, known: tuple[str, ...], remedy: str) -> Ints:
-    labels = getattr(cases, f"{column}s")
-    if labels is None:
-        return np.full(len(cases.days), _UNKNOWN)
-    places = _places(labels, known)
-    if None in places:
-        row, others = places.index(None), places.count(None) - 1
-        raise InputError(
-            f"{cases.name}, line {cases.lines[row]}: the {column} {labels[row]!r} is unknown"
-            f"{f', as are {others} more' * bool(others)}; {remedy}"
-        )
-    return np.array(places, np.int64)
-
-
-def _groups(cases: Cases, people: Population, notes: list[str]) -> tuple[Ints, Ints]:
-    """Each row's person and group, where known."""
-    remedy = "list everyone in --roster, or leave such ids blank and give those cases' group"
-    person = _matched(cases, "id", people.labels, remedy)
-    if not people.has_groups:
-        if cases.groups is not None:
-            notes.append(f"The contacts have no groups, so those in {cases.name} were not used.")
-        return person, np.full(len(person), _UNKNOWN)
-    remedy = f"the groups are {', '.join(people.group_names[:30])}"
-    stated = _matched(cases, "group", people.group_names, remedy)
-    group = np.where(person >= 0, people.group[person], stated)
-    if differ := np.count_nonzero((stated >= 0) & (stated != group)):
-        notes.append(f"{differ} cases have another group in the roster, which was the one used.")
-    return person, group
-
-
-def _first_listings(cases: Cases, person: Ints, again: bool, notes: list[str]) -> Mask:
-    """Which rows count. With ``again``, someone can fall ill on more than one day."""
-    order = np.argsort(cases.days, kind="stable")
-    keys = np.column_stack([person, cases.days * again])[order]
-    kept = person < 0
-    kept[order[np.unique(keys, axis=0, return_index=True)[1]]] = True
-    if not kept.all():
-        lines = ", ".join(map(str, cases.lines[~kept][:10]))
-        notes.append(
-            f"{cases.name} lists the same person twice or more. Only the first onset counts, so "
-            f"{np.count_nonzero(~kept)} rows were left out (lines {lines})."
-        )
-    return kept
-
-
-def _check_within_term(cases: Cases, day: Ints, days: int, calendar: Calendar) -> Mask:
-    inside = (day + days > 0) & (day < calendar.days)
+def _check_within_term(cases: Cases, first: Ints, last: Ints, calendar: Calendar) -> Mask:
+    inside = ((last >= 0) & (first < calendar.days)) | ~cases.timed
     if (strays := np.flatnonzero(~inside & (cases.counts > 0))).size:
-        when, others = calendar.name(int(day[strays[0]])), len(strays) - 1
+        when, others = calendar.name(int(first[strays[0]])), len(strays) - 1
         raise InputError(
             f"{cases.name}, line {cases.lines[strays[0]]}: {when} is outside the term, "
             f"{calendar.span_text()}{f', as are {others} more rows' * bool(others)}; lengthen "
-            "the term, or remove such cases"
+            "the term, or leave such cases out with --cases-where"
         )
     return inside
 
 
-def _check_not_too_many(counts: Ints, people: Population, name: str) -> None:
-    if counts.sum() > len(people):
+def _check_not_too_many(by_group: Ints, people: Population, name: str) -> None:
+    if by_group.sum() > len(people):
         raise InputError(
-            f"{name} has {counts.sum()} cases, but there are only {len(people)} people. Counts "
-            "must be of new cases, not running totals; and say who is missing, with --roster or "
-            "--population"
+            f"{name} has {by_group.sum()} cases, but there are only {len(people)} people. For "
+            "running totals, give --cases-counts running; and say who is missing, with --roster "
+            "or --population"
         )
-    sizes, found = people.group_sizes(), counts[:-1].sum(axis=1)
+    sizes, found = people.group_sizes(), by_group[:-1]
     for group in np.flatnonzero(found > sizes)[:1]:
         raise InputError(
             f"{name} has {found[group]} cases in {people.group_names[group]}, which has only "
@@ -116,27 +102,81 @@ def _check_not_too_many(counts: Ints, people: Population, name: str) -> None:
         )
 
 
+def _columns(
+    first: Ints, last: Ints, step: int, cases: Cases, term_days: int
+) -> tuple[int, int, Ints]:
+    """The first column's first day, their usual length, and the column of each day of the term.
+
+    Days and weeks cover the whole term. Of other periods, only those with rows were observed.
+    """
+    if step:
+        first_day = -(-int(first[0]) % step)
+        return first_day, step, (np.arange(term_days) - first_day) // step
+    starts, ends = np.unique(np.column_stack([first, last]), axis=0).T
+    if np.any(starts[1:] <= ends[:-1]):
+        raise InputError(f"some periods of {cases.name} overlap, so their cases would count twice")
+    column = np.searchsorted(starts, np.arange(term_days), "right") - 1
+    covered = (column >= 0) & (np.arange(term_days) <= ends[column])
+    return int(starts[0]), int(np.median(ends - starts + 1)), np.where(covered, column, UNSEEN)
+
+
 def observed_cases(
-    cases: Cases, people: Population, calendar: Calendar, *, reinfects: bool, turnover: bool
+    cases: Cases,
+    people: Population,
+    calendar: Calendar,
+    *,
+    reinfects: bool,
+    turnover: bool,
+    listed: bool = True,
 ) -> Observed:
-    """With reinfection or ``turnover``, there can be more cases than people."""
-    notes, days = list(cases.notes), 7 if cases.weekly else 1
-    if not cases.counts.any():
+    """With reinfection or ``turnover``, there can be more cases than people.
+
+    Unless the ``people`` are ``listed``, they only name the groups.
+    """
+    notes, periods = list(cases.notes), cases.periods
+    if not cases.counts[cases.timed].any():
         raise InputError(f"{cases.name} holds no cases, so there is nothing to fit")
-    day = days_in(calendar, cases.days, cases.dated, cases.name)
-    inside = _check_within_term(cases, day, days, calendar)
-    person, group = _groups(cases, people, notes)
-    kept = inside & _first_listings(cases, person, reinfects or turnover, notes)
-    first_day = -(-int(day[0]) % days)
-    column = (day[kept] - first_day) // days
-    counts = np.zeros((len(people.group_names) + 1, -(-(calendar.days - first_day) // days)), int)
-    np.add.at(counts, (group[kept], column), cases.counts[kept])
-    if not (reinfects or turnover):
-        _check_not_too_many(counts, people, cases.name)
-    if not cases.is_line_list and (absent := counts.shape[1] - len(set(column.tolist()))):
-        unit = "weeks" if cases.weekly else "days"
+    first, last = (
+        days_in(calendar, x, periods.dated, cases.name) for x in (periods.first, periods.last)
+    )
+    inside = _check_within_term(cases, first, last, calendar)
+    group, counted, roles = identify(cases, people, reinfects or turnover, notes, listed)
+    timed, untimed = inside & counted & cases.timed, counted & ~cases.timed
+    first, last = first[timed], last[timed]
+    first_day, days, of_day = _columns(first, last, periods.step, cases, calendar.days)
+    column = of_day[np.maximum(first, 0)]
+    counts = np.zeros((len(people.group_names) + 1, of_day.max() + 1), int)
+    np.add.at(counts, (group[timed], column), cases.counts[timed])
+    undated = np.zeros(len(counts), np.int64)
+    np.add.at(undated, group[untimed], cases.counts[untimed])
+    by_group, firsts = counts.sum(axis=1) + undated, np.unique(column, return_index=True)[1]
+    if listed and not (reinfects or turnover):
+        _check_not_too_many(by_group, people, cases.name)
+
+    of_day[np.isin(of_day, column[~cases.observed[timed]])] = UNSEEN
+    if periods.step and not cases.is_line_list and (absent := counts.shape[1] - len(firsts)):
+        unit = "weeks" if days == 7 else "days"
         notes.append(f"{cases.name} has no row for {absent} {unit} of the term: they had no cases.")
-    if counts[:-1].any() and (spared := np.flatnonzero(~counts[:-1].any(axis=1))).size:
+    beyond = ((first < 0) | (last >= calendar.days)) & (cases.counts[timed] > 0)
+    if beyond.any():
+        notes.append("Some periods reach beyond the term. All their cases count as within it.")
+    if unseen := np.count_nonzero(of_day == UNSEEN):
+        notes.append(
+            f"Nobody counted cases on {unseen} days of the term, so the fit ignores those."
+        )
+    if by_group[:-1].any() and (spared := np.flatnonzero(by_group[:-1] == 0)).size:
         names = ", ".join(people.group_names[k] for k in spared[:10]) + ", ..." * (len(spared) > 10)
         notes.append(f"No case is in {names}. The fit takes it that cases there were looked for.")
-    return Observed(counts, first_day, days, tuple(notes))
+
+    def name(day: int) -> int | str:
+        return calendar.name(int(day)) if periods.dated else int(day)
+
+    totals, seen = counts.sum(axis=0)[column[firsts]].tolist(), cases.observed[timed][firsts]
+    rows = zip(first[firsts], last[firsts], totals, seen, strict=True)
+    shown = tuple(Period(name(a), name(b), count if known else None) for a, b, count, known in rows)
+    busy, grouped = [x for x in shown if x.cases], people.has_groups and np.any(group != UNKNOWN)
+    groups = dict(zip(people.group_names, by_group.tolist(), strict=False)) if grouped else {}
+    whole = int(by_group.sum()), int(undated.sum())
+    reading = Reading(*whole, busy[0].first, busy[-1].last, groups, shown, roles)
+    uneven = tuple(of_day.tolist()) if unseen or not periods.step else ()
+    return Observed(counts, first_day, days, tuple(notes), uneven, undated, cases.warnings, reading)

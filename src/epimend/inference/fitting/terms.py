@@ -22,6 +22,7 @@ from ..pooling import outbreaks_of
 from ..rerecording import recorded_again
 from ..workspace import Workspace
 from .features import CaseCounting, amounts_of, features_of
+from .observed import UNSEEN
 
 # Counts by run, group and bin are made for so many cells at once, which bounds the memory.
 _CELLS = 2**20
@@ -106,10 +107,16 @@ def _counted(
 ) -> tuple[Floats, Ints, Ints]:
     """Each run's features, and its cases by bin and by group."""
     counting = job.counting
-    shape = (len(counting.group_sizes) + 1, counting.bins)
+    shape = (len(counting.group_sizes) + 1, counting.bins + bool(counting.undated_share))
+    bins = (runs.day - counting.first_day) // counting.days
+    if counting.bin_of_day:
+        bins = np.take(counting.bin_of_day, runs.day)
+        looked = bins != UNSEEN
+        runs, bins = runs._replace(run=runs.run[looked], person=runs.person[looked]), bins[looked]
+    if counting.undated_share:
+        bins = np.where(rng.random(len(bins)) < counting.undated_share, counting.bins, bins)
     ungrouped = rng.random(len(runs.run)) < counting.ungrouped_share
-    cell = np.where(ungrouped, shape[0] - 1, group[runs.person]) * shape[1]
-    cell += (runs.day - counting.first_day) // counting.days
+    cell = np.where(ungrouped, shape[0] - 1, group[runs.person]) * shape[1] + bins
     parts, at_once = [], max(_CELLS // math.prod(shape), 1)
     for first in range(0, len(runs.values), at_once):
         size = min(at_once, len(runs.values) - first)
@@ -117,7 +124,13 @@ def _counted(
         places = (runs.run[own].astype(np.int64) - first) * math.prod(shape) + cell[own]
         counts = np.bincount(places, minlength=size * math.prod(shape)).reshape(size, *shape)
         kept = counts[: size * job.keep_counts]
-        parts.append((amounts_of(features_of(counts, counting)), kept.sum(1), kept.sum(2)))
+        parts.append(
+            (
+                amounts_of(features_of(counts, counting)),
+                kept.sum(1)[:, : counting.bins],
+                kept.sum(2),
+            )
+        )
     features, curves, groups = map(np.concatenate, zip(*parts, strict=True))
     return features, curves, groups
 

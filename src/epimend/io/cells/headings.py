@@ -194,6 +194,30 @@ def column_number(table: Table, name: str, flag: str) -> int:
     )
 
 
+def joined_groups(columns: Sequence[int]) -> pl.Expr:
+    """As ``1A`` from a year and a class, or ``North 2`` from any others."""
+    parts = [pl.col(str(k)).cast(pl.String).str.strip_chars() for k in columns]
+    joined = pl.concat_str([x.str.replace(r"^(\d+)[.,]0+$", "${1}") for x in parts], separator=" ")
+    return joined.str.strip_chars().str.replace(r"^(\d+) (\p{L})$", "${1}${2}")
+
+
+def _combined_column(table: Table, role: str, name: str, flag: str) -> int:
+    """As ``column_number``, where ``A+B`` joins ids or groups, and adds up counts."""
+    if role in ("i", "j", "id"):
+        return _id_column(table, name, flag)
+    own_name = name.casefold() in map(str.casefold, table.header or ())
+    if "+" not in name or own_name or role not in ("group", "cases", "value"):
+        return column_number(table, name, flag)
+    columns = [column_number(table, part.strip(), flag) for part in name.split("+")]
+    if role == "group":
+        return table.add_column(name, joined_groups(columns))
+    cells = [pl.col(str(k)).cast(pl.String).str.strip_chars().replace("", "0") for k in columns]
+    total = pl.sum_horizontal([x.cast(pl.Float64, strict=False) for x in cells], ignore_nulls=False)
+    return table.add_column(
+        name, total.cast(pl.String).fill_null(pl.concat_str(cells, separator="+"))
+    )
+
+
 def _id_column(table: Table, name: str, flag: str) -> int:
     """As ``column_number``, where ``household+member`` adds a column that joins those two."""
     if "+" not in name or name.casefold() in map(str.casefold, table.header or ()):
@@ -235,10 +259,7 @@ def given_roles(
 ) -> dict[str, int]:
     """The columns that the user gave. A list also names the columns of a table with no header."""
     if isinstance(given, dict):
-        roles = {
-            role: (_id_column if role in ("i", "j", "id") else column_number)(table, name, flag)
-            for role, name in given.items()
-        }
+        roles = {role: _combined_column(table, role, name, flag) for role, name in given.items()}
         # Two members of one household share a column for their group.
         if len({k for role, k in roles.items() if role != "group_j"}) < len(
             roles.keys() - {"group_j"}

@@ -13,11 +13,12 @@ import polars as pl
 from ...base.errors import InputError
 from ...base.limits import check_limit
 from ..cells.blanks import NO_VALUE, is_open
-from ..cells.headings import BADGE_NAMES, ROSTER_NAMES, given_roles, plain, role_of
+from ..cells.headings import BADGE_NAMES, ROSTER_NAMES, given_roles, joined_groups, plain, role_of
 from ..cells.labels import ROUNDED, loose
 from ..cells.times import kind_of
 from ..cells.yes_no import marks_participants, read_answers
 from ..ledger import Ledger, listed, shown
+from ..side.accounting import Where, filtered, says, which_rows, words_in
 from ..side.table import TOTALS, SideTable, load_rows
 from ..tables.table import LINE, Expectation, Table
 from .badges import find_badges, prefer_wearers
@@ -26,6 +27,8 @@ from .spells import PRESENT, WEAR
 _FLAG = "--roster-columns"
 # What the user can give. A badge without an id is the id.
 ROSTER_ROLES = {"badge": BADGE_NAMES, **ROSTER_NAMES}
+_WHERE = "--roster-where"
+_LEFT = ("inactive", "left", "leaver", "withdrawn", "transferred", "former", "graduated")
 _PRESENCE = ("present_from", "present_to")
 
 
@@ -79,6 +82,7 @@ def read_roster(
     *,
     encoding: str | None,
     sheet: str | int | None,
+    where: Where = None,
 ) -> Roster:
     """Read a roster, helped by the labels ``known`` from the contacts and ``seen`` in them."""
     forms = {loose(label) for label in known}
@@ -94,9 +98,14 @@ def read_roster(
     rows = rows.with_columns(column.fill_null("") for column in table.added)
     if "badge" in roles and "id" not in roles:
         roles["id"] = roles.pop("badge")
+    kept, settled = filtered(table, rows, where, _WHERE, None, ledger)
+    rows = rows.filter(kept)
     by_name = roles.keys().isdisjoint(_PRESENCE)
     if isinstance(given, dict):
         _find_roles(table, rows, roles, forms, set(map(loose, seen)), ledger)
+        if "group" in roles and "group" not in map(_role, given):
+            rows = _with_years(table, rows, roles, ledger)
+    _ask_about_leavers(table, rows, settled | set(roles.values()) - {roles.get("group")})
     if "id" not in roles:
         raise InputError(f"{_FLAG} must say which column is the id, as in id,group")
     rows = _people_only(table, rows, roles["id"], expect, own)
@@ -246,6 +255,41 @@ def _find_roles(
             f"The roster gives no groups; if {listed(header[k] for k in rest)} holds them, "
             f"give {_FLAG} group=NAME."
         )
+
+
+def _with_years(
+    table: Table, rows: pl.DataFrame, roles: dict[str, int], ledger: Ledger
+) -> pl.DataFrame:
+    """Class A of year 1 is not class A of year 2. One with a name of its own may mix years."""
+    header, group = table.header or [], rows[str(roles["group"])]
+    spare = (k for k in range(len(header)) if k not in roles.values())
+    for k in (k for k in spare if plain(header[k]) in ("year", "yeargroup", "grade", "gradelevel")):
+        joined = joined_groups([k, roles["group"]])
+        if rows[str(k)].n_unique() > 1 and rows.select(joined).n_unique() > group.n_unique():
+            name = f"{header[k]}+{header[roles['group']]}"
+            if (group.str.len_chars() > 1).any() or (rows[str(k)] == "").any():
+                ledger.warnings.append(
+                    f"Some groups of the roster span several values of {table.title(k)}. If each "
+                    f'is a group of its own, give {_FLAG} "group={name}".'
+                )
+                continue
+            roles["group"] = table.add_column(name, joined)
+            ledger.notes.append(f"The roster's groups were read from {name!r} together.")
+            return rows.with_columns(table.added[-1])
+    return rows
+
+
+def _ask_about_leavers(table: Table, rows: pl.DataFrame, settled: set[int]) -> None:
+    """People who have left would count as missing, and be given contacts."""
+    for k, heading in enumerate(table.header or ()):
+        words = words_in(rows, k)
+        if k not in settled and words.n_unique() > 1:
+            asks = plain(heading) in ("active", "isactive", "enrolled", "current", "onroll")
+            left = words.is_in(_LEFT) | (words.is_in(["no", "n", "false", "0"]) & asks)
+            if left.any() and (asks or says(heading, "status enrolment enrollment state")):
+                raise which_rows(
+                    table, rows[str(k)], "marks people who may have left", _WHERE, left
+                )
 
 
 def _holds_times(cells: pl.Series) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import polars as pl
 
 from ...base.arrays import Floats, Ints, Mask
 from ...network.population import Population
@@ -65,6 +66,7 @@ def open_spells(
         source, side, columns, ledger, encoding=encoding, is_label=lambda x: loose(x) in forms
     )
     roles = table.roles
+    join_times_of_day(table, ("start", "end"))
     if not roles and table.table.width == 3:
         roles |= {"id": 0, "start": 1, "end": 2}
         if table.table.header:
@@ -79,6 +81,20 @@ def open_spells(
     if table.kind(roles["start"]) == "date" and not _on_workbook_days(table):
         roles.pop("date", None)
     return table
+
+
+def join_times_of_day(table: SideTable, roles: Collection[str]) -> None:
+    """``Admission date`` beside ``Admission time`` is one moment, whichever has the role."""
+    header = [plain(x) for x in table.table.header or ()]
+    for role in (x for x in roles if x in table.roles and header):
+        stem = re.sub("date|time", "", header[table.roles[role]])
+        pair = {
+            table.kind(k): k for k, x in enumerate(header) if re.sub("date|time", "", x) == stem
+        }
+        if stem and {"date", "clock"} <= pair.keys():
+            day, hour = (pl.col(str(pair[x])).cast(pl.String) for x in ("date", "clock"))
+            moment = day.str.replace(_MIDNIGHT, "") + " " + hour.fill_null("")
+            table.roles[role] = table.add_column(table.heading(role), moment.str.strip_chars())
 
 
 def _on_workbook_days(table: SideTable) -> bool:

@@ -15,7 +15,7 @@ from ..cells.blanks import is_blank
 from ..cells.dates import parse_dates
 from ..cells.headings import column_number
 from ..cells.numerals import decimal_mark, to_floats
-from ..cells.times import Clock, kind_of
+from ..cells.times import kind_of
 from ..ledger import Ledger
 from ..tables.table import Table
 
@@ -29,8 +29,10 @@ _OPERATORS = {
     "=": operator.eq,
 }
 _WORD = r"""(?:"[^"]*"|'[^']*'|[^<>=!&|"']+?)"""
+_COMPARISON = "|".join([*_OPERATORS, r"(?<=\s)(?:not )?in(?=\s)"])
 _CONDITION = re.compile(
-    rf"\s*({_WORD})\s*({'|'.join(_OPERATORS)})\s*({_WORD})\s*(?:(?<=\s)and\s|&&?|$)", re.IGNORECASE
+    rf"\s*({_WORD})\s*({_COMPARISON})\s*({_WORD})\s*(?:(?<=\s)and\s|&&?|$)",
+    re.IGNORECASE,
 )
 
 
@@ -41,7 +43,7 @@ class Condition:
     value: str
 
 
-def parse_where(where: str | Sequence[str] | None) -> list[Condition]:
+def parse_where(where: str | Sequence[str] | None, flag: str = "--where") -> list[Condition]:
     """The conditions that a row must all meet."""
     conditions = []
     for text in [] if where is None else where if isinstance(where, (list, tuple)) else [where]:
@@ -50,11 +52,11 @@ def parse_where(where: str | Sequence[str] | None) -> list[Condition]:
             match = _CONDITION.match(text, position)
             if match is None or re.search(r"""^[^"'].*(\sor\s|[(;])""", match[3], re.IGNORECASE):
                 raise InputError(
-                    f"cannot read --where {text!r}; write a column, one of < <= > >= == != and a "
-                    'value, as in "distance_m<=2", and join conditions with "and"'
+                    f"cannot read {flag} {text!r}; write a column, one of < <= > >= == != in, "
+                    'and a value, as in "distance_m<=2", and join conditions with "and"'
                 )
             column, comparison, value = (part.strip("\"'") for part in match.groups())
-            conditions.append(Condition(column, comparison, value))
+            conditions.append(Condition(column, comparison.lower(), value))
             position = match.end()
     return conditions
 
@@ -62,10 +64,15 @@ def parse_where(where: str | Sequence[str] | None) -> list[Condition]:
 class RowFilter:
     """One condition on one table. It compares numbers, dates or text, as the column holds."""
 
-    def __init__(self, table: Table, condition: Condition, clock: Clock) -> None:
-        self.table, self.compare = table, _OPERATORS[condition.comparison]
-        self.column = column_number(table, condition.column, "--where")
-        self.date_order = clock.date_order
+    def __init__(
+        self, table: Table, condition: Condition, order: str | None, decimal: str | None, flag: str
+    ) -> None:
+        self.table, self.flag, self.date_order = table, flag, order
+        self.column = column_number(table, condition.column, flag)
+        self.condition, self.compare = condition, _OPERATORS.get(condition.comparison, operator.eq)
+        self.among = condition.comparison.endswith("in") or not condition.value
+        if self.among:
+            return
         sample = table.sample[str(self.column)]
         self.kind = kind_of(sample.filter(~is_blank(sample)))
         ordered = self.compare not in (operator.eq, operator.ne)
@@ -80,15 +87,20 @@ class RowFilter:
                 self.kind, self.value = None, condition.value.casefold()
         if self.value is None:
             raise InputError(
-                f"--where compares {table.title(self.column)} with {condition.value!r}, "
+                f"{flag} compares {table.title(self.column)} with {condition.value!r}, "
                 f"which is not a {self.kind}"
             )
-        given = clock.options.decimal if self.kind == "number" else "."
+        given = decimal if self.kind == "number" else "."
         self.decimal = decimal_mark(table, self.column, given, strict=False)
 
     def keeps(self, chunk: pl.DataFrame) -> pl.Series:
         """Which rows meet the condition; null for a row with no number or date to compare."""
         cells = chunk[str(self.column)]
+        if self.among:  # A list of values, or the empty one, which stands for any blank.
+            wanted = [x.strip().strip("\"'").lower() for x in self.condition.value.split(",")]
+            words = cells.cast(pl.String).fill_null("").str.strip_chars().str.to_lowercase()
+            found = words.is_in(wanted) | (is_blank(cells) & ("" in wanted))
+            return ~found if self.condition.comparison in ("!=", "not in") else found
         if self.kind == "number":
             values = to_floats(cells, self.decimal)
         elif self.kind == "date":
@@ -97,7 +109,7 @@ class RowFilter:
             text = cells.cast(pl.String).fill_null("").str.strip_chars().str.to_lowercase()
             return self.compare(text, self.value)
         if values.null_count():
-            message = f"--where needs a {self.kind}, but finds {{}}"
+            message = f"{self.flag} needs a {self.kind}, but finds {{}}"
             self.table.refuse(chunk, self.column, values.is_null() & ~is_blank(cells), message)
         return self.compare(values, self.value)
 

@@ -202,7 +202,10 @@ class _Gatherer:
         table, roles = layout.table, layout.roles
         clock, ledger, base = self.clock, self.ledger, self.last_place
         self.files.append((base, f"{table.name}, {table.row_word}"))
-        filters = [RowFilter(table, condition, clock) for condition in self.conditions]
+        filters = [
+            RowFilter(table, x, clock.date_order, clock.options.decimal, "--where")
+            for x in self.conditions
+        ]
         times = Moments(layout, clock, ledger)
         self.stated += times.extent()
         if moment := times.moment:

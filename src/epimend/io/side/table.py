@@ -46,19 +46,27 @@ class Side:
 
 @dataclass
 class SideTable:
-    """All rows of a table as text, and the column that plays each role."""
+    """All rows of a table as text, and the column that plays each role, some of them ``given``."""
 
     side: Side
     table: Table
     rows: pl.DataFrame
     roles: dict[str, int]
+    given: tuple[str, ...] = ()
+
+    @property
+    def parts(self) -> dict[int, int]:
+        """For each column that went into an added one, such as ``A+B``, that one."""
+        added = self.table.added
+        return {int(k): int(x.meta.output_name()) for x in added for k in x.meta.root_names()}
 
     @property
     def spare(self) -> list[int]:
         """The columns with no role that hold something, apart from an unnamed index."""
         header = self.table.header
         first = int(bool(header and any(header) and not header[0]))
-        unused = (k for k in range(first, self.table.width) if k not in self.roles.values())
+        taken = {*self.roles.values(), *self.parts}
+        unused = (k for k in range(first, self.table.width) if k not in taken)
         return [k for k in unused if not is_blank(self.rows[str(k)]).all()]
 
     def heading(self, role: str) -> str:
@@ -72,8 +80,13 @@ class SideTable:
         cells = self.rows[str(column)]
         return kind_of(cells.filter(~is_blank(cells)))
 
-    def where(self, kept: pl.Series) -> SideTable:
-        rows = self.rows.filter(kept)
+    def add_column(self, name: str, values: pl.Expr) -> int:
+        column = self.table.add_column(name, values)
+        self.rows = self.rows.with_columns(self.table.added[-1].fill_null(""))
+        return column
+
+    def where(self, kept: pl.Series, *changed: pl.Series) -> SideTable:
+        rows = self.rows.with_columns(*changed).filter(kept)
         return replace(self, table=replace(self.table, sample=rows.drop(LINE)), rows=rows)
 
     def numbers(self, role: str, decimal: str | None = None, *, whole: bool = False) -> pl.Series:
@@ -161,9 +174,9 @@ def open_side(
     rows = _with_header(table, rows)
     roles = given_roles(table, given, side.names, side.flag)
     rows = rows.with_columns(column.fill_null("") for column in table.added)
+    found = SideTable(side, table, rows, roles, tuple(roles))
     if isinstance(given, dict):
         _add_named(table, side, roles)
-    found = SideTable(side, table, rows, roles)
     last = next((cell for cell in rows.drop(LINE).row(-1) if cell.strip()), "")
     if rows.height > 1 and plain(last) in TOTALS and not is_label(last):
         ledger.notes.append(f"The last row of {table.name} is a total, and was left out.")

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...base.units import WEEK
 from ...inference.fitting.checks import CaseCurve, GroupCases
+from ...inference.fitting.features import unit_of
 from ...studies.questions.fit import Fit
 from .decisions import day_label
 from .style import BLACK, BLUE, as_log, legend, panel, shortened
@@ -20,7 +21,7 @@ _PRIOR = "#ececec"
 
 
 def curve(cases: CaseCurve) -> Figure:
-    step = "week" if cases.days == 7 else "day"
+    step = unit_of(cases.days)
     across = f"{step.title()} starting" if cases.dates else "Days since the start"
     figure, axes = panel(
         "Date" if cases.dates and step == "day" else across, f"Cases seen a {step}"

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from ...base.plain import plain
 from ...base.units import WEEK, format_duration
 from ...inference.fitting.checks import mostly_prior
 from ...studies.questions.fit import Fit
 from .blocks import Place, Summary, TextTable, likely, percent, percent_range
 from .disease import disease_name, r0_text
+from .reading import reading_sentence, reading_tables
 
 
 def _weekly(rate: float) -> str:
@@ -96,4 +98,7 @@ def fit_summary(fit: Fit) -> Summary:
         "chance in the outbreak, for who happened to take part, and for any ranges that were "
         "stated. It takes the disease's stages and the routes of infection as known."
     )
-    return Summary("The disease, fitted to the cases", _answer(fit), tables, question, sure=[sure])
+    answer = _answer(fit)
+    if reading := plain(fit.reading):
+        answer, tables = f"{answer} {reading_sentence(reading)}", tables + reading_tables(reading)
+    return Summary("The disease, fitted to the cases", answer, tables, question, sure=[sure])

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from ...base.files import write_files
 from ...base.units import format_duration
@@ -12,6 +13,7 @@ from ...base.version import __version__
 from ...network.description import Description
 from ...studies.result import FORMAT_VERSION
 from .blocks import NOTHING, TextTable
+from .reading import curve_table, reading_sentence, reading_tables
 
 _MOST_GROUPS = 30
 _DISTRIBUTIONS = {
@@ -85,8 +87,22 @@ def description_tables(found: Description) -> list[TextTable]:
     return tables
 
 
-def save_description(found: Description, folder: Path, force: bool, inputs: Iterable[Path]) -> None:
-    saved = {"format_version": FORMAT_VERSION, "version": __version__, **found.to_dict()}
+def description_text(contacts: Description | None, found: Mapping[str, Any]) -> str:
+    """``found`` may have a ``reading`` of cases, and an ``outside`` curve."""
+    parts = [] if contacts is None else [x.text() for x in description_tables(contacts)]
+    if reading := found.get("reading"):
+        groups = [[name, str(count)] for name, count in reading["by_group"].items()]
+        tables = [*reading_tables(reading), TextTable("By group", ["Group", "Cases"], groups)]
+        parts += [reading_sentence(reading), *(x.text() for x in tables if x.rows)]
+    if outside := found.get("outside"):
+        parts.append(curve_table("The outside curve", outside["periods"], "value").text())
+    return "\n\n".join(parts)
+
+
+def save_description(
+    found: Mapping[str, Any], folder: Path, force: bool, inputs: Iterable[Path]
+) -> None:
+    saved = {"format_version": FORMAT_VERSION, "version": __version__, **found}
     write_files(
         {folder / "description.json": json.dumps(saved).encode()}, force=force, inputs=inputs
     )

@@ -17,7 +17,7 @@ from ...base.options import DEFAULT_METHOD
 from ...base.plain import BULK
 from ...base.ranges import above_zero
 from ...base.units import DAY, WEEK, Duration
-from ...epidemics.calendar import Calendar
+from ...epidemics.calendar import Calendar, time_hints
 from ...epidemics.measures import Measure
 from ...epidemics.models import Model, changed, check_model, model_parameters
 from ...epidemics.outbreaks import Detail
@@ -37,7 +37,7 @@ from ...inference.fitting.checks import (
     prior_doubts,
 )
 from ...inference.fitting.features import CaseCounting, amounts_of, features_of
-from ...inference.fitting.observed import observed_cases
+from ...inference.fitting.observed import Reading, observed_cases
 from ...inference.fitting.procedure import (
     DEFAULT_RECONSTRUCTIONS,
     DEFAULT_RUNS,
@@ -48,10 +48,10 @@ from ...inference.fitting.procedure import (
 from ...inference.intervals import Interval
 from ...inference.strength import strength_of
 from ...io.options import Columns
-from ...io.side.cases import read_cases
 from ...network.contacts import ContactNetwork
 from ...network.missing import NOBODY_MISSING
 from ...surrogates.shares import UnrecordedValue
+from ..case_files import cases_of
 from ..caveats import repeating_hides_risk
 from ..finish import Findings, finish
 from ..plan import Effort, Plan, plan_study
@@ -76,6 +76,7 @@ class Fit(DiseaseResult):
     ``caught_inside_share`` is of all infections in the term, seen or not. ``checks`` holds each
     feature of the ``cases`` against the fitted model, as ``curve`` and ``groups`` do for their
     times and groups. ``draws`` are the joint posterior, and ``prior`` has each prior's ends.
+    ``reading`` says how the file was read, and is None in a fit that was saved by 0.1.0.
     """
 
     kind = "fit"
@@ -97,6 +98,7 @@ class Fit(DiseaseResult):
     curve: CaseCurve = field(metadata=BULK)
     draws: Mapping[str, Floats] = field(metadata=BULK)
     disease: Mapping[str, Any] = field(metadata=BULK)
+    reading: Reading | None = None
 
     @property
     def model(self) -> Model:
@@ -189,6 +191,9 @@ def fit(
     unrecorded: UnrecordedValue | None = None,
     runs: int | None = None,
     reconstructions: int | None = None,
+    cases_where: str | Sequence[str] | None = None,
+    cases_counts: str | None = None,
+    weeks: str | None = None,
     **running: Unpack[Running],
 ) -> Fit:
     """Fit R0 and the rate of introductions to the cases seen, on the whole population.
@@ -212,11 +217,14 @@ def fit(
 
     seconds = unknown.duration or 0.0
     calendar = unknown.calendar or Calendar(math.ceil(seconds / DAY))
-    rows = read_cases(cases, columns=cases_columns, date_order=model.date_order)
+    hints = time_hints(
+        calendar, model.date_order, asked["weeks"] or model.weeks, sample.schedule.zone or None
+    )
+    rows = cases_of(asked, people, hints)
     turnover = bool(model.stay)
     observed = observed_cases(rows, people, calendar, reinfects=model.reinfects, turnover=turnover)
     counting = CaseCounting.of(observed, people, unknown, calendar)
-    real = features_of(observed.counts[None], counting)
+    real = features_of(observed.with_undated[None], counting)
 
     with Runner(running) as runner:
         ready_engine(runner, workspace, experiment)
@@ -235,7 +243,7 @@ def fit(
 
     checks = checks_of(real, terms)
     found = Findings(runner.seed, middle, strength, [*observed.notes, *notes])
-    found.warnings = failed_checks(checks) + prior_doubts(draws, prior)
+    found.warnings = [*observed.warnings, *failed_checks(checks), *prior_doubts(draws, prior)]
     found.warnings += [_NO_OUTSIDE] * (imports and not calendar.outside)
     found.notes += [NOBODY_MISSING] * (not people.surrogates.any())
     found.notes += [_REPEATS] * repeating_hides_risk(workspace) + [_NOTICED] * (not imports)
@@ -250,6 +258,7 @@ def fit(
         found,
         **posterior,
         cases=observed.total,
+        reading=observed.reading,
         people=len(people),
         checks=checks,
         groups=groups_of(observed, terms, people),

@@ -8,6 +8,7 @@ from typing import Any
 from ...base.arguments import Arguments
 from ...base.calls import call_of, with_file_names
 from ...epidemics.calendar import outside_rows
+from ...epidemics.model_checks import OUTSIDE_READING
 from ...epidemics.models import Model
 from ...epidemics.presets import PRESETS
 from ..registry import QUESTIONS
@@ -43,7 +44,7 @@ def disease_table(model: Model) -> dict[str, Any]:
     values["r0"] = values.get("r0") and (model.r0_range or model.r0)
     if model.calendar and model.calendar.outside and model.outside is None:
         values["outside"] = outside_rows(model.calendar)
-        values["outside_columns"] = None
+        values |= dict.fromkeys(OUTSIDE_READING)
     values["airborne"] = model.airborne_range or model.airborne
     if not (model.calendar or model.term):
         values["date_order"] = None
