@@ -206,6 +206,8 @@ def test_a_question_s_advice_gives_each_meaning(describe, text, flags, totals):
             {(0, 2): 2, (3, 13): 5},
         ),
         ("Week,Start,End,Cases|1,2024-10-07,2024-10-13,2", "", {(0, 6): 2}),
+        ("Year,Month,Date,Cases|2024,10,8,2", "", {(1, 1): 2}),
+        ("Date,Days since onset|2024-10-08,2|2024-10-08,5", "", {(1, 1): 2}),
         ("year,week,cases|2024,42,2|2024,43,1", "--weeks mmwr", {(6, 12): 2, (13, 19): 1}),
         (
             "onset|2024-10-13T22:30:00Z|2024-11-03T22:30:00Z",
@@ -266,6 +268,11 @@ def test_a_column_that_could_change_the_count_is_asked_about(describe, more):
 @pytest.mark.parametrize(
     ("text", "flag"),
     [
+        ("date,kind,Off|2024-10-14,pupil,4|2024-10-14,staff,1", "cases=Off"),
+        (
+            "ID,Onset,No. of cases|1,2024-10-14,4|2,2024-10-15,3|3,2024-10-17,3",
+            "cases=No. of cases",
+        ),
         ("week,new cases|1,3|2,5|3,1", "--weeks"),
         ("week,Year 1,Year 2|2024-10-07,1,0|2024-10-14,2,3", "cases=Year 1+Year 2"),
     ],
@@ -309,6 +316,11 @@ def test_the_options_for_reading_are_saved_and_repeat_the_fit(tmp_path):
     (tmp_path / "s.toml").write_text(study_text(found.study, tmp_path, {}))
     assert em.run_study(tmp_path / "s.toml").r0 == found.r0
     assert found.model.calendar.outside == model.calendar.outside
+
+
+def test_the_row_numbers_of_counts_are_nobody_s_ids(describe):
+    found = describe(["id,date,cases", "1,2024-10-14,4", "2,2024-10-15,3", "3,2024-10-17,3"])
+    assert (found["reading"]["cases"], found["reading"]["by_group"]) == (10, {})
 
 
 def test_nothing_wraps_round_the_term(describe):

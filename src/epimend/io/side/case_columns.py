@@ -68,15 +68,14 @@ def settle_time(table: SideTable, ledger: Ledger) -> str:
     settle_parts(table)
     dated = [k for k in table.spare if holds_days(table, k)]
     if not {"onset", "date"} & {*given}:
-        if (
-            dated
-            and "date" in roles
-            and table.kind(roles["date"]) == "number"
-            and names_weeks(table.heading("date"))
-        ):
+        numbered = "date" in roles and table.kind(roles["date"]) == "number"
+        if dated and numbered and names_weeks(table.heading("date")):
             del roles["date"]  # The week's dates say more than its number.
-        timed = (k for k in table.spare if k in dated or table.kind(k) == "number")
-        onsets = [k for k in timed if says(heading_of(table, k), "onset")]
+        # Beside any date, a number such as "days since onset" is no onset.
+        numbers = [k for k in table.spare if table.kind(k) == "number"]
+        timed = dated if dated or ("date" in roles and not numbered) else numbers
+        headings = {k: heading_of(table, k) for k in timed}
+        onsets = [k for k, x in headings.items() if says(x, "onset") and not says(x, "age since")]
         if "onset" not in roles and len(onsets) == 1:
             roles["onset"] = onsets[0]
         elif not {"onset", "date"} & roles.keys():
@@ -109,7 +108,9 @@ def settle_parts(table: SideTable) -> None:
     when = roles.get("onset", roles.get("date"))
     if when is not None and "month" not in table.given:
         heading = heading_of(table, when)
-        if not (says(heading, "day") and table.kind(when) == "number") or says(heading, "onset"):
+        if not (says(heading, "day date") and table.kind(when) == "number") or says(
+            heading, "onset"
+        ):
             roles.pop("month", None)
     if "year" in roles and not table.cells("year").str.contains(r"^(19|20)\d\d").any():
         del roles["year"]  # A school year.
@@ -158,16 +159,20 @@ def settle_counts(
     if "group" not in roles and len(own) > 1 and set(own) & set(numbers):
         roles.pop("cases", None)
         return [k for k in table.spare if k in own or _is_unlisted_group(table, k, numbers)]
-    if "cases" not in roles and ("onset" in table.given or "id" in roles):
+    if "cases" not in roles and "onset" in table.given:
         return []
     keys = [table.cells(x) for x in (when, "year", "month", "group") if x in roles]
     one_row_each = check.codes_of(*keys).max() + 1 == table.rows.height
     named = [k for k in numbers if _names_counts(heading_of(table, k))]
-    found = [roles.pop("cases")] if "cases" in roles else []
-    found += [k for k in named if one_row_each or not is_yes_no(table, k)]
+    stated = [roles.pop("cases")] if "cases" in roles else []
+    found = stated + [k for k in named if one_row_each or not is_yes_no(table, k)]
     found = [k for k in found if not says(heading_of(table, k), f"{RUNNING} total")] or found
     found = [k for k in found if says(heading_of(table, k), "new daily weekly")] or found
-    unnamed = [] if found or not one_row_each else _may_be_counts(table, when, numbers)
+    unnamed = []
+    if "id" in roles and not stated:  # Rows with ids are mostly single cases, so this is unclear.
+        found, unnamed = [], found
+    elif not found and (one_row_each or when != "onset"):
+        unnamed = _may_be_counts(table, when, numbers)
     if unnamed or len(found) > 1:
         names = [check.named_in_flag(table.table, k) for k in found or unnamed]
         added = f', or add them up with "cases={"+".join(names)}"' * (len(names) > 1)
@@ -178,6 +183,8 @@ def settle_counts(
         )
     if found:
         roles["cases"] = found[0]
+        if "id" in roles and "id" not in table.given and check.counts_rows(table, roles["id"]):
+            del roles["id"]
         if plain(table.heading("cases")) not in COUNT_NAMES:
             ledger.notes.append(f"Counts were read from {table.table.title(found[0])}.")
     return found
@@ -186,11 +193,8 @@ def settle_counts(
 def _release_lookalikes(table: SideTable, when: str) -> None:
     """``N`` may number the rows, ``I`` is incidence in R's packages, and ``case`` may be no id."""
     roles = table.roles
-    if (
-        "cases" in roles
-        and plain(table.heading("cases")) == "n"
-        and check.counts_rows(table, roles["cases"])
-    ):
+    is_n = "cases" in roles and plain(table.heading("cases")) == "n"
+    if is_n and check.counts_rows(table, roles["cases"]):
         del roles["cases"]
     if "id" not in roles or "id" in table.given:
         return
@@ -204,7 +208,7 @@ def _release_lookalikes(table: SideTable, when: str) -> None:
 
 
 def _may_be_counts(table: SideTable, when: str, numbers: list[int]) -> list[int]:
-    """In a table with one row for each date, or for each date and group."""
+    """Numbers whose heading does not say that they are something else."""
     by_date = when != "onset" or (table.rows.height > 3 and table.cells(when).is_unique().all())
     found = []
     for k in (k for k in numbers if not check.counts_rows(table, k)):
@@ -239,13 +243,10 @@ def rows_of_cases(
 ) -> tuple[pl.Series, dict[int, str]]:
     """Which rows are cases, and the columns that said so. ``settled`` ones are in a condition."""
     kept, used = pl.repeat(True, table.rows.height, eager=True), {}
+    listing = "cases" not in table.roles
     for k in (k for k in table.spare if k not in settled and table.kind(k) != "date"):
         heading, words = heading_of(table, k), words_in(table.rows, k)
-        if (
-            plain(heading) in ("iscase", "case", "ill", "isill")
-            and is_yes_no(table, k)
-            and "cases" not in table.roles
-        ):
+        if plain(heading) in ("iscase", "case", "ill", "isill") and listing and is_yes_no(table, k):
             kept, used[k] = kept & ~words.is_in(_NO), "is a case"
             ledger.notes.append(
                 f"{words.is_in(_NO).sum():,} rows say no in {table.table.title(k)}, and were "
@@ -253,18 +254,14 @@ def rows_of_cases(
             )
             continue
         cells, values = table.rows[str(k)], words.filter(dated & ~is_blank(words)).unique()
-        if table.kind(k) == "number" and (
-            "cases" in table.roles or _names_counts(heading) or not values.is_in(["0", "1"]).all()
-        ):
-            negative = words.is_null()
-        else:
-            negative = (words.str.contains(_NO_CASE) | words.is_in(_NO)) & dated
+        amounts = not listing or _names_counts(heading) or not values.is_in(["0", "1"]).all()
+        negative = (words.str.contains(_NO_CASE) | words.is_in(_NO)) & dated
+        negative &= not (table.kind(k) == "number" and amounts)
         if says(heading, _STATUS) and negative.any() and not says(heading, _NOT_STATUS):
             why = "marks some rows that may not be cases"
             raise check.which_rows(table.table, cells, why, WHERE, negative)
-        is_place = says(heading, PLACES if "cases" in table.roles else _WIDER_PLACES) and not says(
-            heading, "year class days absence home birth"
-        )
+        is_place = says(heading, _WIDER_PLACES if listing else PLACES)
+        is_place &= not says(heading, "year class days absence home birth")
         if is_place and len(values) > 1:
             raise check.which_rows(table.table, cells, "names several places", WHERE)
         if says(heading, "diagnosis disease pathogen") and len(values) > 1:
