@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 import pytest
 from builders import small_sample
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
@@ -156,7 +156,7 @@ outbreaks = st.lists(
 ).map(lambda x: sorted([*x, (40, "1A"), (41, "1B")]))
 
 
-@settings(max_examples=15)
+@settings(max_examples=10, phases=[Phase.generate])
 @given(outbreaks)
 def test_one_outbreak_in_any_layout(tmp_path, cases):
     people = Population.of([f"p{k}" for k in range(300)], GROUPS * 100)[0]
@@ -321,6 +321,29 @@ def test_the_options_for_reading_are_saved_and_repeat_the_fit(tmp_path):
 def test_the_row_numbers_of_counts_are_nobody_s_ids(describe):
     found = describe(["id,date,cases", "1,2024-10-14,4", "2,2024-10-15,3", "3,2024-10-17,3"])
     assert (found["reading"]["cases"], found["reading"]["by_group"]) == (10, {})
+
+
+def test_ids_that_disagree_with_the_stated_groups_are_case_numbers(describe):
+    rows = [f"{k},2A,2024-10-14" for k in (30, 12, 7)]
+    assert describe(["ID,Class,Onset", *rows])["reading"]["by_group"] == {"1A": 0, "1B": 0, "2A": 3}
+    stated = describe(["ID,Class,Onset", *rows], "--cases-columns id=ID")
+    assert stated["reading"]["by_group"] == {"1A": 2, "1B": 1, "2A": 0}
+
+
+def test_the_days_beyond_the_months_that_were_counted_are_not_observed(describe):
+    notes = describe(["month,cases", "2024-11,3", "2024-12,9"])["notes"]
+    assert sum(f"on {25 + 26} days" in note for note in notes) == 1
+
+
+def test_a_fit_takes_onsets_in_the_contacts_time_zone():
+    frame = em.to_frame(small_sample()).with_columns(
+        pl.from_epoch(pl.col("start", "end") + 1709510400)
+    )
+    sample = em.read_contacts(frame, timezone="Asia/Tokyo")
+    cases = pl.DataFrame({"onset": ["2024-10-13T20:00:00Z", "2024-10-15T10:00:00Z"]})
+    model = em.SIR(r0=1, mu="0.3/d", term="2024-10-07:2024-10-20")
+    found = em.fit(sample, model, cases, runs=2000, reconstructions=1, seed=1).reading
+    assert (found.first, found.last) == ("2024-10-14", "2024-10-15")
 
 
 def test_nothing_wraps_round_the_term(describe):

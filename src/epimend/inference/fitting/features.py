@@ -124,7 +124,7 @@ def _timing(counts: Floats, counting: CaseCounting) -> tuple[Floats, Floats, Flo
 def _whole_curve(curve: Floats, counting: CaseCounting) -> dict[str, Feature]:
     cases, close = curve.sum(axis=1).astype(float), counting.gap_text(counting.close)
     apart = f"{counting.distant[0]} to {counting.gap_text(counting.distant[1])}"
-    if counting.days > 7 and counting.distant[0] == counting.distant[1]:
+    if counting.distant[0] == counting.distant[1]:
         apart = counting.gap_text(counting.distant[0])
     pairs, distant, fresh = _timing(curve[:, None], counting)
     day = np.arange(counting.bins) * float(counting.days)
