@@ -436,11 +436,14 @@ def test_a_date_and_a_time_of_admission_are_one_moment():
     stay = pl.DataFrame(
         [["c", "2024-03-04", "14:30", "2024-03-06", "10:00"]], ["id", *names], orient="row"
     )
-    network = em.read_contacts(contacts, roster=pl.DataFrame({"id": list("abc")}), present=stay)
-    present = network.present
-    assert (present.ends - present.starts)[
-        present.person == 2
-    ] * network.schedule.resolution == 43.5 * 3600
+    people = pl.DataFrame({"id": list("abc")})
+    for tables in (
+        {"roster": people, "present": stay},
+        {"roster": people.join(stay, "id", "left")},
+    ):
+        network = em.read_contacts(contacts, **tables)
+        ticks = (network.present.ends - network.present.starts)[network.present.person == 2]
+        assert ticks * network.schedule.resolution == 43.5 * 3600
 
 
 def fit(rows):

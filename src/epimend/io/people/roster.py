@@ -22,7 +22,7 @@ from ..side.accounting import Where, filtered, says, which_rows, words_in
 from ..side.table import TOTALS, SideTable, load_rows
 from ..tables.table import LINE, Expectation, Table
 from .badges import find_badges, prefer_wearers
-from .spells import PRESENT, WEAR
+from .spells import PRESENT, WEAR, join_times_of_day
 
 _FLAG = "--roster-columns"
 # What the user can give. A badge without an id is the id.
@@ -126,6 +126,7 @@ def read_roster(
         names = {"id": "id", f"{stem}_from": "start", f"{stem}_to": "end"}
         if len(own_roles := {names[x]: k for x, k in roles.items() if x in names}) > 1:
             spells[key] = SideTable(side, table, rows, own_roles)
+            join_times_of_day(spells[key], ("start", "end"))
     return Roster(
         table.name,
         [f"{table.name}, {table.row_word} {line}" for line in rows[LINE].to_list()],
