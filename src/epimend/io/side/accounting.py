@@ -119,6 +119,23 @@ def never_falls(days: Ints, series: Ints, values: Floats, least_rows: int) -> bo
     return bool(enough and np.sum(values > 0) > 2 and not np.any(steps < 0))
 
 
+def is_running(
+    table: SideTable, column: int, stated: str | None, doubt: str | None, ledger: Ledger
+) -> bool:
+    """As ``stated``, or as its heading says. Failing both, any ``doubt`` is put to the user."""
+    title = table.table.title(column)
+    if stated is not None:
+        return stated == "running"
+    if says(heading_of(table, column), RUNNING):
+        ledger.notes.append(f"{title.capitalize()} was read as a running total.")
+        return True
+    if doubt:
+        raise InputError(
+            f"{table.table.name}: {title} never falls, so it may be a running total. Give {doubt}"
+        )
+    return False
+
+
 def differences(table: SideTable, role: str, days: Ints, series: Ints, values: Floats) -> Floats:
     """New cases, from running totals. What an unknown row hides goes to the next."""
     order = np.lexsort((days, series))

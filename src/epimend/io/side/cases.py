@@ -230,17 +230,11 @@ def _new_cases(
     values: Floats,
     ledger: Ledger,
 ) -> Floats:
-    heading, title = check.heading_of(table, column), table.table.title(column)
     rising = check.never_falls(day, series, values, _LEAST_RUNNING_ROWS)
-    if kind is None and says(heading, check.RUNNING):
-        ledger.notes.append(f"{title.capitalize()} was read as a running total.")
-        kind = "running"
-    if kind is None and rising and not says(heading, "new daily weekly incidence"):
-        raise InputError(
-            f"{table.table.name}: {title} never falls, so it may be a running total. Give "
-            "--cases-counts running if it is, or --cases-counts new if these are new cases"
-        )
-    return check.differences(table, "cases", day, series, values) if kind == "running" else values
+    unclear = rising and not says(check.heading_of(table, column), "new daily weekly incidence")
+    choice = "--cases-counts running if it is, or --cases-counts new if these are new cases"
+    running = check.is_running(table, column, kind, choice if unclear else None, ledger)
+    return check.differences(table, "cases", day, series, values) if running else values
 
 
 def _counts(table: SideTable, column: int) -> Floats:

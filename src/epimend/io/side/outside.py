@@ -117,7 +117,7 @@ def _one_row_each(
 
 
 def _values(table: SideTable, periods: Periods, counts: str | None, ledger: Ledger) -> Floats:
-    heading, title = table.heading("value"), table.table.title(table.roles["value"])
+    heading = table.heading("value")
     is_level = says(heading, _LEVELS) or table.cells("value").str.ends_with("%").any()
     bare = table.cells("value").str.strip_chars_end("% ")
     table = table.where(pl.repeat(True, len(bare), eager=True), bare)
@@ -128,16 +128,10 @@ def _values(table: SideTable, periods: Periods, counts: str | None, ledger: Ledg
     table.refuse("value", numbers.is_null(), "{} is no number; fill it in or remove the row")
     table.refuse("value", numbers < 0, "{} is negative, which a level of infection cannot be")
     values, series = numbers.to_numpy().astype(float), np.zeros(len(numbers), np.int64)
-    if counts is None and says(heading, check.RUNNING):
-        ledger.notes.append(f"{title.capitalize()} was read as a running total.")
-        counts = "running"
     rising = check.never_falls(periods.first, series, values, _LEAST_RUNNING_ROWS)
-    if counts is None and rising and not (is_level or says(heading, "new daily weekly")):
-        raise InputError(
-            f"{table.table.name}: {title} never falls, so it may be a running total. Give "
-            "--outside-counts running if it is, or --outside-counts new if it is not"
-        )
-    if counts == "running":
+    unclear = rising and not (is_level or says(heading, "new daily weekly"))
+    choice = "--outside-counts running if it is, or --outside-counts new if it is not"
+    if check.is_running(table, table.roles["value"], counts, choice if unclear else None, ledger):
         values = check.differences(table, "curve", periods.first, series, values)
         first, *later = np.argsort(periods.first)
         if len(later) and values[first] > values[later].max():
