@@ -33,14 +33,18 @@ def read(flags: Flags, terminal: Terminal) -> ContactNetwork:
 
 def _outputs(flags: Flags) -> list[Path]:
     """All that a study might write."""
-    from ..report.filenames import possible_files
-    from ..studies.questions.reproduce import chosen_items
+    out, paper_items = flags["out"], None
+    if "only" in flags.options:
+        from ..studies.questions.reproduce import chosen_items
 
-    out = flags["out"]
-    paper_items = chosen_items(flags["only"]) if "only" in flags.options else None
-    if out is None and paper_items is not None:
-        raise InputError("reproduce writes figures and tables, so it needs --out DIR")
-    return [] if out is None else possible_files(out, paper_items)
+        paper_items = chosen_items(flags["only"])
+        if out is None:
+            raise InputError("reproduce writes figures and tables, so it needs --out DIR")
+    if out is None:
+        return []
+    from ..report.filenames import possible_files
+
+    return possible_files(out, paper_items)
 
 
 def run_study(
