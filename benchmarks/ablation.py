@@ -4,15 +4,13 @@ Every variant mends the same samples, so the standard errors are of paired diffe
 """
 
 import argparse
-import json
 from collections.abc import Sequence
-from itertools import product
 
 import numpy as np
 from common import in_parallel, print_table
 from mechanisms import SWITCHES, replacing
+from offices import TRIED
 from scoring import (
-    CHOSEN,
     PUBLIC,
     Cell,
     days_in,
@@ -23,13 +21,11 @@ from scoring import (
     resampled_errors,
 )
 
-GRID = {"standin.moving.HALF_MOVED": (6.0, 12.0)}
-
 
 def cells_of(gap: str) -> list[Cell]:
     names = (*PUBLIC, "synthetic")
     if gap == "people":
-        cells = [Cell(x, gap, f, ("slow", "r0")) for x in names for f in (0.4, 0.6)]
+        cells = [Cell(x, gap, 0.6, ("slow", "r0")) for x in (*names, *TRIED)]
         return cells + [Cell(x, "one group", 0.9, ("slow", "r0")) for x in ("invs13", "hospital")]
     whole = [f"{x} whole" for x in names]
     if gap == "totals":
@@ -79,36 +75,8 @@ def ablate(gap: str) -> None:
     print_table(["without", "error", "change", "clearest harm"], rows)
 
 
-def error_with(name: str, values: tuple[float, ...]) -> float:
-    cells = [cell for cell in cells_of("people") if cell.data == name]
-    with replacing(dict(zip(GRID, values, strict=True))):
-        return np.mean([errors(x, outbreaks(x, "standin", *effort(x))) for x in cells])
-
-
-def tune() -> None:
-    """Choose the stand-in's constants on all the public data sets, and without each."""
-    points = [*product(*GRID.values())]
-    found = in_parallel(error_with, [(name, point) for point in points for name in PUBLIC])
-    table = np.reshape([*found], (len(points), len(PUBLIC)))
-    print_table(
-        [*GRID, *PUBLIC, "mean"],
-        ([*map(str, x), *y, f"{y.mean():.4f}"] for x, y in zip(points, table, strict=True)),
-    )
-    chosen = {
-        name: dict(zip(GRID, points[np.delete(table, k, 1).mean(axis=1).argmin()], strict=True))
-        for k, name in enumerate(PUBLIC)
-    }
-    CHOSEN.write_text(json.dumps(chosen, indent=2) + "\n")
-    print(f"\nOn all of them, the best is {points[table.mean(axis=1).argmin()]}.")
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("gaps", nargs="*", default=[*SWITCHES], help=", ".join(SWITCHES))
-    parser.add_argument("--tune", action="store_true", help=tune.__doc__)
-    given = parser.parse_args()
-    if given.tune:
-        tune()
-    else:
-        for gap in given.gaps:
-            ablate(gap)
+    for gap in parser.parse_args().gaps:
+        ablate(gap)

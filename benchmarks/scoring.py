@@ -18,6 +18,7 @@ from unittest.mock import patch
 import numpy as np
 import polars as pl
 from common import FAST, FLU, SLOW
+from offices import OFFICES, office
 
 import epimend as em
 from epimend.base.seeds import derive_seed, stream
@@ -44,7 +45,7 @@ RATES = SLOW | {
 # Missing people are hidden in rounds of so many samples, in which everyone is hidden equally often.
 ROUND = 5
 _TRUE_RUNS = 60_000
-# What ``ablation.py --tune`` chose for the stand-in's constants without each data set.
+# What ``tuning.py`` chose for the stand-in's constants without each data set.
 CHOSEN = Path(__file__).with_name("chosen_without.json")
 
 
@@ -57,10 +58,16 @@ class Cell(NamedTuple):
     diseases: tuple[str, ...] = ("slow", "flu")
 
 
+def source_of(data: str) -> str:
+    """The recording that ``data`` is made from."""
+    name = data.split()[0]
+    return OFFICES[name].source if name in OFFICES else name
+
+
 @contextmanager
 def leaving_out(data: str) -> Iterator[None]:
     """With the priors and constants that the other data sets give."""
-    name = data.split()[0]
+    name = source_of(data)
     with ExitStack() as stack:
         stack.enter_context(patch.object(priors, "PUBLIC", priors.PUBLIC.without(name)))
         for target, value in json.loads(CHOSEN.read_text()).get(name, {}).items():
@@ -98,7 +105,10 @@ def whole_days(network: em.ContactNetwork) -> em.ContactNetwork:
 def load(data: str) -> em.ContactNetwork:
     """A data set's name, and then any of the words unlabelled, whole and joined."""
     name, *words = data.split()
-    network = synthetic_school(seed=7) if name == "synthetic" else em.load_dataset(name)
+    if name in OFFICES:
+        network = office(name)
+    else:
+        network = synthetic_school(seed=7) if name == "synthetic" else em.load_dataset(name)
     if "unlabelled" in words:
         network = replace(network, population=network.population.without_groups())
     if "whole" in words:
@@ -113,10 +123,15 @@ def days_in(data: str) -> int:
 @cache
 def model_for(data: str, disease: str) -> em.Model:
     """The disease "r0" is calibrated on each network afresh. The others keep the truth's β."""
-    name = data.split()[0]
+    name = source_of(data)
+
+    def beta_for(model: em.Model) -> float:
+        return em.simulate(load(data), model, runs=1, seed=1, workers=1).parameters["model"]["beta"]
+
     if disease == "flu":
-        found = em.simulate(load(data), em.SEIR(r0=2, **FLU), runs=1, seed=1, workers=1)
-        return em.SEIR(found.parameters["model"]["beta"], **FLU)
+        return em.SEIR(beta_for(em.SEIR(r0=2, **FLU)), **FLU)
+    if disease == "slow" and data.split()[0] in OFFICES:
+        return em.SIR(beta_for(model_for(data, "r0")), RATES[name].mu)
     if disease == "fast":
         return FAST.get(name, em.SIR(0.04, 2e-4))
     return em.SIR(r0=2.5, mu=RATES[name].mu) if disease == "r0" else RATES[name]
@@ -204,7 +219,11 @@ def sample_of(cell: Cell, number: int) -> tuple[em.ContactNetwork, Recipe]:
 
 
 def outbreaks(
-    cell: Cell, method: str | Callable[..., em.ContactNetwork], samples: int, runs: int
+    cell: Cell,
+    method: str | Callable[..., em.ContactNetwork],
+    samples: int,
+    runs: int,
+    first: int = 0,
 ) -> np.ndarray:
     """Counts by sample, disease and size. A sample that the method fails on has none.
 
@@ -212,7 +231,7 @@ def outbreaks(
     """
     counts = np.zeros((samples, len(cell.diseases), len(load(cell.data).population) + 1), int)
     fitted: dict[str, Reconstructor] = {}
-    for number in range(samples):
+    for row, number in enumerate(range(first, first + samples)):
         (network, recipe), seed = sample_of(cell, number), derive_seed(number, "scoring")
         try:
             if callable(method):
@@ -224,7 +243,7 @@ def outbreaks(
         except em.ReconstructionError:
             continue
         indexed = IndexedNetwork(network)
-        counts[number] = [size_counts(cell.data, x, indexed, runs, seed) for x in cell.diseases]
+        counts[row] = [size_counts(cell.data, x, indexed, runs, seed) for x in cell.diseases]
     return counts
 
 
