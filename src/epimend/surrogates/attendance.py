@@ -149,6 +149,14 @@ class Attendance:
         there = np.where(self.degrees > 0, 1, unnoticed / (unnoticed + absence + 1e-300))
         return there, self.shape + self.degrees, self.shape + means
 
+    def chance_unnoticed(self) -> Floats:
+        """By person, the chance that they were there on an ordinary day when they met nobody."""
+        unnoticed = (1 - ABSENCE) * self._chance_of_zero(self.grid)[:, :, None]
+        silent = unnoticed + ABSENCE
+        return np.sum(self.posterior * unnoticed, axis=(1, 2)) / np.maximum(
+            np.sum(self.posterior * silent, axis=(1, 2)), 1e-300
+        )
+
     def mean_factors(self) -> Floats:
         """Of the recorded days, at the posterior means of θ and π."""
         there, shape, rate = self._recorded_days(

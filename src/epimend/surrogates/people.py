@@ -8,7 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from ..base.arrays import Ints
+from ..base.arrays import Floats, Ints
+from ..base.errors import ReconstructionError
 from ..base.lazy import lazy
 from ..base.options import DEFAULT_METHOD
 from ..network.contacts import ContactNetwork
@@ -43,10 +44,22 @@ class MissingPeople(Stage):
         from .standin.communities import grouped_by
         from .standin.copying import StandIn
 
+        if not network.n_links or not self.sample.n_links:
+            raise ReconstructionError(
+                "cannot reconstruct: the participants have no contact with each other, "
+                "so there is nothing to learn from",
+                "no-contacts",
+            )
         found = self.communities
-        return StandIn(
-            network if found is None else grouped_by(network, found), self.recipe.activity
-        )
+        grouped = network if found is None else grouped_by(network, found)
+        return StandIn(grouped, self._unnoticed, self.recipe.activity)
+
+    @lazy
+    def _unnoticed(self) -> Floats:
+        """From the recorded days alone. Days that were drawn would tell nothing more."""
+        from .standin.moving import chance_unnoticed
+
+        return chance_unnoticed(self.sample)
 
     @lazy
     def _from_sample(self) -> _Draw:

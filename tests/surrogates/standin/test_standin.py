@@ -71,7 +71,9 @@ def test_a_group_with_no_participant_borrows_and_warns():
     with pytest.warns(em.EpimendWarning, match=f"{name} .0 of .* borrowed from similar groups"):
         whole = em.reconstruct(em.resample(school, drop={name: 1.0}, seed=1), seed=1)
     density = em.link_density_matrix(whole)
-    assert density.diagonal()[1:].min() <= density[0, 0] <= density.diagonal()[1:].max()
+    mates = school.population.group_sizes() - 1
+    ties = np.mean(-np.log1p(-density.diagonal()[1:]) * mates[1:])
+    assert density[0, 0] == pytest.approx(-np.expm1(-ties / mates[0]), abs=0.015)
     assert 0 < density[0, 1:].mean() < density[0, 0] / 2
 
 

@@ -2,11 +2,17 @@
 
 A block with L links among P pairs of participants has the estimate
 
-    density = B × L / P + (1 − B) × m,    B = τ² / (τ² + m (1 − m) / P).
+    density = B × L / P + (1 − B) × m,    B = φP / (φP + 1).
 
-This is linear empirical Bayes. The mean m and the variance τ² are those of the true densities of
-all blocks of its kind: within groups, or between them. Blocks between groups are listed only if
-they have a link, so the cost does not follow the square of the number of groups.
+This is linear empirical Bayes: true densities scatter about m with the variance φ m (1 − m). Within
+groups and between them, m and φ are fitted apart. Between groups, m is one number. Within a group
+of n people it is
+
+    m = 1 − exp(−k / (n − 1)),
+
+as if each person made k ties to random group mates, so a small group is the denser. Blocks between
+groups are listed only if they have a link, so the cost does not follow the square of the number
+of groups.
 """
 
 from __future__ import annotations
@@ -21,15 +27,14 @@ from ...network.contacts import ContactNetwork, pair_keys
 
 
 class BlockPrior(NamedTuple):
-    """m and τ² of the blocks of one kind."""
+    """Of the blocks of one kind: the density of them all together, and φ."""
 
     mean: float
-    variance: float
+    scatter: float
 
     def own_weight(self, pairs: Floats) -> Floats:
         """B, for blocks with so many pairs."""
-        signal = self.variance * pairs
-        return signal / np.maximum(signal + self.mean * (1 - self.mean), 1e-300)
+        return self.scatter * pairs / (self.scatter * pairs + 1)
 
 
 def pairs_between(sizes: Floats) -> float:
@@ -37,16 +42,21 @@ def pairs_between(sizes: Floats) -> float:
     return float(np.sum(sizes) ** 2 - np.sum(sizes**2)) / 2
 
 
-def _fit_kind(links: Floats, pairs: Floats, sums: tuple[float, float, float]) -> BlockPrior | None:
-    """By DerSimonian and Laird's moment estimator. ``links`` and ``pairs`` are of the listed
-    blocks. ``sums`` counts all blocks that have a pair, their pairs, and their pairs squared."""
-    blocks, total, squares = sums
-    if not total:
-        return None
-    mean = links.sum() / total
-    scatter = np.sum(links**2 / np.maximum(pairs, 1)) - mean * links.sum()
-    noise = (blocks - 1) * mean * (1 - mean)
-    return BlockPrior(mean, max(scatter - noise, 0) / max(total - squares / total, 1))
+def _scatter(chi_square: float, blocks: float, pairs: float, squared_pairs: float) -> float:
+    """φ, by DerSimonian and Laird's moment estimator. The sums are over blocks that have a pair."""
+    return max(chi_square - (blocks - 1), 0) / max(pairs - squared_pairs / pairs, 1)
+
+
+def densities_by_size(links: Floats, pairs: Floats, sizes: Floats) -> Floats:
+    """m within each group, with the k that gives as many links in all as were seen."""
+    from scipy.optimize import brentq
+
+    def densities(log_ties: float) -> Floats:
+        return -np.expm1(-np.exp(log_ties) / np.maximum(sizes - 1, 1))
+
+    if links.sum() in (0, pairs.sum()):
+        return np.full(len(sizes), links.sum() / pairs.sum())
+    return densities(brentq(lambda x: pairs @ densities(x) - links.sum(), -40, 40))
 
 
 class Blocks:
@@ -70,7 +80,7 @@ class Blocks:
         self.links = np.bincount(self.of_link, minlength=len(self.keys)).astype(float)
         self.pairs = self._pairs(self.seen)
 
-        self.within, self.between = self._kinds()
+        self.between = self._between()
         self.density = self._shrunk()
         self.wanted = self.density * (self._pairs(self.sizes) - self.pairs)
 
@@ -92,21 +102,34 @@ class Blocks:
         one, other = sizes[self.one], sizes[self.other]
         return np.where(self.is_within, one * (one - 1) / 2, one * other)
 
-    def _kinds(self) -> tuple[BlockPrior, BlockPrior]:
-        """Within and between groups. A kind with no pair in the sample takes after the other."""
-        inside, seen = self.is_within, self.seen
-        pairs = self.pairs[inside]
-        sums = float(np.count_nonzero(pairs)), pairs.sum(), np.sum(pairs**2)
-        within = _fit_kind(self.links[inside], pairs, sums)
-        sums = pairs_between(np.sign(seen)), pairs_between(seen), pairs_between(seen**2)
-        between = _fit_kind(self.links[~inside], self.pairs[~inside], sums)
-        either = within or between
-        assert either is not None
-        return within or either, between or either
+    def _between(self) -> BlockPrior:
+        """With no pair of participants from two groups, it takes after those within groups."""
+        seen, listed = self.seen, ~self.is_within
+        links, pairs = self.links[listed], pairs_between(seen)
+        if not pairs:
+            return BlockPrior(self.links.sum() / self.pairs.sum(), 0.0)
+        mean = links.sum() / pairs
+        # This is Σ (L − Pm)² / P over all blocks, written so that those with no link drop out.
+        squares = np.sum(links**2 / self.pairs[listed]) - mean * links.sum()
+        chi_square = squares / (mean * (1 - mean)) if 0 < mean < 1 else 0.0
+        blocks = pairs_between(np.sign(seen))
+        return BlockPrior(mean, _scatter(chi_square, blocks, pairs, pairs_between(seen**2)))
+
+    def _within(self) -> tuple[Floats, Floats]:
+        """m and B of each group. With no two participants in one group, m is that between them."""
+        links, pairs = self.links[self.is_within], self.pairs[self.is_within]
+        if not pairs.any():
+            return np.full(len(pairs), self.between.mean), pairs
+        mean = densities_by_size(links, pairs, self.sizes)
+        # A small group's m can be all but 1, where a single absent link would outweigh the rest.
+        pooled = links.sum() / pairs.sum()
+        variances = np.maximum(pairs * mean * (1 - mean), pooled * (1 - pooled)).clip(1e-300)
+        chi_square = np.sum((links - pairs * mean) ** 2 / variances)
+        scatter = _scatter(chi_square, np.sign(pairs).sum(), pairs.sum(), np.sum(pairs**2))
+        return mean, BlockPrior(pooled, scatter).own_weight(pairs)
 
     def _shrunk(self) -> Floats:
-        weight = np.where(
-            self.is_within, self.within.own_weight(self.pairs), self.between.own_weight(self.pairs)
-        )
-        mean = np.where(self.is_within, self.within.mean, self.between.mean)
+        mean = np.full(len(self.keys), self.between.mean)
+        weight = self.between.own_weight(self.pairs)
+        mean[self.is_within], weight[self.is_within] = self._within()
         return weight * self.links / np.maximum(self.pairs, 1) + (1 - weight) * mean

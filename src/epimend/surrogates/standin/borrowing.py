@@ -16,6 +16,7 @@ from ...base.arrays import Floats, Ints, drawn_between, rounded_in_turn
 from ...network.contacts import pair_keys
 from .blocks import Blocks, pairs_between
 
+# ``benchmarks/tuning.py`` fits these constants.
 # h, within groups and between them.
 HALF_OWN_WITHIN, HALF_OWN_BETWEEN = 60.0, 10.0
 # A block borrows from this many links on either side of its own, in order of density.

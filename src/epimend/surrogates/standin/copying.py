@@ -13,49 +13,47 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints, largest_first, offsets_of, rounded_in_turn
 from ...base.draws import new_state
-from ...base.errors import ReconstructionError
 from ...base.limits import check_limit
 from ...network.contacts import ContactNetwork, sum_by_person, with_links
 from ...network.population import SURROGATE
 from .blocks import Blocks
 from .borrowing import borrow, most_unlisted, own_shares
 from .copy_kernels import CopiedLinks, Ranks, place_copies
-from .moving import DaysThere, chance_of_moving, openness, reliability
+from .moving import DaysThere, chance_of_moving, openness
 from .tilting import Tilt, Tilting
+from .unevenness import link_activity, matching_correlation
 
 
 class StandIn:
     """What one sample says about its missing people. Call it to draw a whole population.
 
-    ``activity`` is their mean contact time over the participants', if it is not left to the groups.
+    ``unnoticed`` is each participant's chance of having been there on a day with no contact.
+    ``activity`` is the missing people's mean contact time over the participants', if it is not left
+    to the groups.
     """
 
-    def __init__(self, sample: ContactNetwork, activity: float | None = None) -> None:
-        if not sample.n_links:
-            raise ReconstructionError(
-                "cannot reconstruct: the participants have no contact with each other, "
-                "so there is nothing to learn from",
-                "no-contacts",
-            )
+    def __init__(
+        self, sample: ContactNetwork, unnoticed: Floats, activity: float | None = None
+    ) -> None:
         self.sample, self.weights = sample, sample.timelines.weights.astype(float)
         self.heaviest_first = largest_first(sample.timelines.weights)
-        # Square roots keep one long contact from deciding how active someone is.
-        self.activity = sum_by_person(sample, np.sqrt(self.weights))
+        self.activity = sum_by_person(sample, link_activity(sample))
         self.tilt = Tilt(np.ones(len(self.activity)), np.ones(sample.n_links))
-        if activity is not None:
-            self.tilt = Tilting(sample, self.activity).towards(activity)
 
         self.blocks = blocks = Blocks(sample)
         scale = openness(sample)
         own = own_shares(blocks, scale)
         self.copies = (own * blocks.wanted / np.maximum(blocks.links, 1))[blocks.of_link]
         self.to_borrow = (1 - own) * blocks.wanted
-        self._check_size()
         self.staying = 1 - scale * chance_of_moving(self.weights, self.copies.mean())
-        # As in classical test theory, this is how observed activity correlates with the true one.
-        self.correlation = reliability(sample, blocks, np.sqrt(self.weights)) ** 0.5
-        self.days = DaysThere(sample)
+        self.days = DaysThere(sample, unnoticed)
         self.ends = np.column_stack([sample.first, sample.second])
+        self._check_size()
+        # Before any tilt, since only then is the sample like a random part of the whole.
+        self.correlation = matching_correlation(sample, self._draw)
+        if activity is not None:
+            self.tilt = Tilting(sample, self.activity).towards(activity)
+            self._check_size()
 
     def _check_size(self) -> None:
         counts = self.sample.timelines.counts * self.tilt.by_link
@@ -64,6 +62,9 @@ class StandIn:
         check_limit("SURROGATE_CONTACTS", expected, "surrogate contacts")
 
     def __call__(self, rng: np.random.Generator) -> ContactNetwork:
+        return self._draw(rng, self.correlation)
+
+    def _draw(self, rng: np.random.Generator, correlation: float) -> ContactNetwork:
         sample, people = self.sample, self.sample.population
         ranks = self._ranks(rng)
         donor = self._donors(ranks, rng)
@@ -72,7 +73,7 @@ class StandIn:
 
         ends = self.ends.take(source, axis=0)
         scores, days = self._scores(ranks, ends, rng), self.days.days_of(source, rng)
-        copies = CopiedLinks(groups, scores, self.tilt.by_person[ends], days, self.correlation)
+        copies = CopiedLinks(groups, scores, self.tilt.by_person[ends], days, correlation)
         there = self.days.draw(rng)[donor]
         table = np.full(1 << int(2 * (len(one) + len(source)) + 1).bit_length(), -1, np.int64)
         place_copies(ranks, there, one, other, copies, table, new_state(rng), ends)

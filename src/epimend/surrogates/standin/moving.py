@@ -6,13 +6,14 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints, Mask, drawn_between, largest_first
 from ...network.contacts import ContactNetwork, sum_by_person, with_links
-from ...network.days import days_with_contact
+from ...network.days import daily_degrees, days_of, days_with_contact, link_days
 from ...network.statistics import common_ties
-from .blocks import Blocks
+from .. import priors
+from ..attendance import Attendance
 
+# ``benchmarks/tuning.py`` fits these constants.
 # H: a link that is copied once moves half the time if it has this many times the mean weight.
-# ``benchmarks/ablation.py --tune`` chooses it.
-HALF_MOVED = 12.0
+HALF_MOVED = 8.0
 # Strong ties are the heaviest links that together hold this share of all contact time.
 _STRONG_SHARE = 0.9
 # Openness falls to this, as the overlap of strong ties rises through these values.
@@ -45,34 +46,26 @@ def chance_of_moving(weights: Floats, copies: float) -> Floats:
     return 1 / (1 + (HALF_MOVED * weights.mean() / weights) ** 2 / max(copies, 1e-12))
 
 
-def reliability(sample: ContactNetwork, blocks: Blocks, values: Floats) -> float:
-    """The share of the variance between group mates' sums of ``values`` that is not noise.
-
-    This is a one-way analysis of variance. The noise is the variance that the sums would have if
-    each block's links fell on its pairs at random.
-    """
-    people = sample.population
-    group, sums = (x[people.participants] for x in (people.group, sum_by_person(sample, values)))
-    means = np.bincount(group, sums)[group] / blocks.seen[group]
-    freedom = max(len(sums) - np.count_nonzero(blocks.seen), 1)
-    variance = np.sum((sums - means) ** 2) / freedom
-    by_block = np.bincount(blocks.of_link, values, len(blocks.keys))
-    noise = 2 * (np.sum(values**2) - np.sum(by_block**2 / np.maximum(blocks.pairs, 1))) / len(sums)
-    return float(np.clip(1 - noise / max(variance, 1e-300), 0, 1))
+def chance_unnoticed(sample: ContactNetwork) -> Floats:
+    """By person, the chance that they were there on a day when they met nobody."""
+    days, people = days_of(sample), sample.population
+    count = days.count(sample.schedule.span)
+    degrees = daily_degrees(sample, link_days(sample, days.edges(count)), count)
+    degrees = degrees[:, degrees.any(axis=0)]
+    observable = np.ones(degrees.shape) * people.participants[:, None]
+    return Attendance(degrees, observable, people.group, priors.PUBLIC).chance_unnoticed()
 
 
 class DaysThere:
     """Keeps a copy that moves from giving someone contacts on a day when they were away."""
 
-    def __init__(self, sample: ContactNetwork) -> None:
-        self.lines = sample.timelines
+    def __init__(self, sample: ContactNetwork, unnoticed: Floats) -> None:
+        self.lines, self.unnoticed = sample.timelines, unnoticed
         self.met, self.edges = days_with_contact(sample)
-        # Someone who meets k people on a usual day meets nobody by chance with probability e^−k.
-        self.by_chance = np.exp(-sum_by_person(sample) / np.maximum(self.met.sum(axis=1), 1))
 
     def draw(self, rng: np.random.Generator) -> Mask:
         """By person and day, whether they were there."""
-        return self.met | (rng.random(self.met.shape) < self.by_chance[:, None])
+        return self.met | (rng.random(self.met.shape) < self.unnoticed[:, None])
 
     def days_of(self, links: Ints, rng: np.random.Generator) -> Ints:
         """For each of ``links``, the days of some of its contacts."""

@@ -53,11 +53,12 @@ def random_parts(people: Population, rng: np.random.Generator) -> list[Mask]:
 def matching_correlation(
     sample: ContactNetwork, draw: Callable[[np.random.Generator, float], ContactNetwork]
 ) -> float:
-    """From 0 to 1, by interpolating between a trial at each end. It depends on the sample alone.
+    """From 0 to 1, by interpolating between three trials. It depends on the sample alone.
 
     ``draw`` makes a reconstruction with a given correlation.
     """
     parts = random_parts(sample.population, stream(0, "parts"))
-    least, most = (unevenness(draw(stream(0, "trial"), x), parts) for x in (0.0, 1.0))
+    tried = np.linspace(0, 1, 3)
+    found = [unevenness(draw(stream(0, "trial"), x), parts) for x in tried.tolist()]
     wanted = unevenness(sample, [sample.population.participants])
-    return float(np.clip((wanted - least) / max(most - least, 1e-12), 0, 1))
+    return float(np.interp(wanted, np.maximum.accumulate(found), tried))
