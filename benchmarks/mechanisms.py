@@ -15,12 +15,15 @@ _LAWS = burst_kernels.Laws
 # By gap, then by mechanism. The names are within ``epimend.surrogates``.
 SWITCHES: dict[str, dict[str, dict[str, Any]]] = {
     "people": {
-        "shrinkage of densities": {"standin.blocks.Kind.own_weight": lambda _, n: np.sign(n)},
+        "shrinkage of densities": {"standin.blocks.BlockPrior.own_weight": lambda _, n: np.sign(n)},
+        "denser small groups": {
+            "standin.blocks.densities_by_size": lambda x, n, _: np.full(len(n), x.sum() / n.sum())
+        },
         "borrowing": {"standin.copying.own_shares": lambda x, _: np.sign(x.links)},
         "moving": {"standin.copying.chance_of_moving": lambda weights, _: 0 * weights},
         "staying": {"standin.copying.chance_of_moving": lambda weights, _: 1 + 0 * weights},
-        "moving to a similar rank": {"standin.copying.reliability": lambda *_: 0.0},
-        "regression to the mean": {"standin.copying.reliability": lambda *_: 1.0},
+        "moving to a similar rank": {"standin.copying.matching_correlation": lambda *_: 0.0},
+        "holding the unevenness": {"standin.copying.matching_correlation": lambda *_: 1.0},
         "days there": {"standin.moving.DaysThere.draw": lambda self, _: np.ones_like(self.met)},
         "openness": {"standin.copying.openness": lambda _: 1.0},
         "communities": {"standin.communities.find_communities": lambda _: None},
@@ -31,8 +34,11 @@ SWITCHES: dict[str, dict[str, dict[str, Any]]] = {
         "day effects": {"attendance.day_effects": lambda degrees, _: np.ones(degrees.shape[1])},
         "common ties": {"time.ties._TERMS": ties._TERMS * (np.arange(6) % 3 < 2)[:, None, None]},
         "fitting the ties": {"time.ties.TieModel.fit": lambda _, mean, sd: mean},
+        "narrowing by days": {
+            "time.model.rate_posteriors": lambda x, y, _: ties.rate_posteriors(x, y, np.inf)
+        },
         "unseen ties": {"time.unseen_ties._chance_seen": lambda rates, *_: np.inf + rates},
-        "propensity": {"time.model.propensity": lambda people: np.ones(len(people.absence))},
+        "propensity": {"time.model.propensity": lambda people, _: np.ones(len(people.absence))},
         "roaming": {"time.unseen_ties.roaming": lambda recording: 0 * recording.kind},
         "calibration": {"time.model.calibration": lambda *_: 1.0},
     },

@@ -41,7 +41,7 @@ VAGUE = {
     "sociability_sd": 0.5,
     "daily_variance": 0.1,
 }
-VAGUE_TIES = np.array([-1.0, 0.2, 0, -1, 0.2, 0, 0, 2, 0.5])
+VAGUE_TIES = np.array([-1.0, 0.2, 0, -1, 0.2, 0, 0, 2, 0])
 
 
 def pareto_tail(ticks: Ints) -> float:

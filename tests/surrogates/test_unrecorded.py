@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epimend as em
-from epimend.inference.trials import distance
+from epimend.inference.errors import distance
 from epimend.network.days import days_with_contact
 from epimend.network.observation import parts_of, with_parts
 from epimend.surrogates.unrecorded import ticks_by_kind, with_unrecorded

@@ -7,7 +7,10 @@ from builders import network_of
 import epimend as em
 from epimend.network.contacts import sum_by_person
 from epimend.network.days import link_days
+from epimend.surrogates.attendance import Attendees
 from epimend.surrogates.losing_time import between
+from epimend.surrogates.priors import PUBLIC
+from epimend.surrogates.time.model import propensity
 
 pytestmark = pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")
 DAY, PEOPLE = 4320, 150
@@ -72,3 +75,23 @@ def test_a_lone_link_between_groups_stands_for_links_between_other_groups():
     sample = network_of(homes + visits, groups=[f"{k // 3:02}" for k in range(120)], period="days")
     whole = em.reconstruct(sample, extend="10d", seed=1)
     assert np.sum(whole.first // 6 != whole.second // 6) > len(visits)
+
+
+@pytest.mark.parametrize(("second_day", "low", "high"), [(0, 0.6, 1), (1, 0, 0.4)])
+def test_groups_that_met_on_one_day_only_may_have_met_by_chance(second_day, low, high):
+    """Each home visits the next, with six links. Do new links keep to those pairs of homes?"""
+    homes = [(k + i, k + j) for k in range(0, 120, 6) for i in range(6) for j in range(i)]
+    rows = [(i, j, day * DAY + 2000, day * DAY + 2100) for i, j in homes for day in (0, 1)]
+    for k in range(0, 120, 12):
+        times = [(k % 24 // 12 + i * second_day) % 2 * DAY + 2000 for i in range(6)]
+        rows += [(k + i, k + 6 + i, t, t + 1) for i, t in enumerate(times)]
+    sample = network_of(rows, groups=[f"{k // 6:02}" for k in range(120)], period="days")
+    whole = em.reconstruct(sample, extend="20d", seed=1)
+    new = (whole.first // 6 != whole.second // 6) & (whole.second - whole.first != 6)
+    assert low < np.mean((whole.first // 12 != whole.second // 12)[new]) <= high
+
+
+def test_the_busy_stand_out_less_on_new_days():
+    people = Attendees(np.array([1.0, 4.0]), np.zeros(2), np.ones((2, 1)))
+    assert propensity(people, 0.0) == pytest.approx([1, 4])
+    assert propensity(people, 1.0) == pytest.approx([1, 4 ** (1 / PUBLIC.mean("accumulation"))])

@@ -3,10 +3,17 @@
 import numpy as np
 import pytest
 
-from epimend.surrogates.time.ties import LOG_RATES, Evidence, TieModel, _log_meetings
+from epimend.surrogates.priors import PUBLIC
+from epimend.surrogates.time.ties import (
+    LOG_RATES,
+    Evidence,
+    TieModel,
+    _log_meetings,
+    rate_posteriors,
+)
 
 # b, c and γ within groups and between them, then α, β and log σ.
-TRUE = np.array([-0.5, 0.6, 0.4, -1.2, 0.5, 0.2, 0.5, 2.5, 0.4])
+TRUE = np.array([-0.5, 0.6, 0.4, -1.2, 0.5, 0.2, 0.5, 2.5, -0.1])
 DAYS = 8
 
 
@@ -24,7 +31,7 @@ def drawn():
     while (unseen := ~met.any(axis=1)).any():
         met[unseen] = rng.random((unseen.sum(), DAYS)) < -np.expm1(-rates[unseen, None])
     link = np.nonzero(met)[0]
-    doublings = rng.normal(TRUE[6] + TRUE[7] * np.log1p(rates[link]), np.exp(TRUE[8]))
+    doublings = rng.logistic(TRUE[6] + TRUE[7] * np.log1p(rates[link]), np.exp(TRUE[8]))
     ticks = 2 ** np.floor(doublings).clip(0, 12).astype(int)
     stratum = np.arange(len(logs)) // 250
     total, exposure = np.full(len(logs), float(DAYS)), np.ones(len(link))
@@ -48,7 +55,24 @@ def test_the_posterior_of_each_rate_is_calibrated(drawn):
 
 
 def test_the_slopes_of_the_meetings_table_are_its_derivatives():
-    times, step = TRUE[6:], 1e-6
+    times, step = TRUE[6:], 1e-5
     for slope, way in zip(_log_meetings(times)[1:], np.eye(3), strict=True):
         up, down = (_log_meetings(times + sign * step * way)[0] for sign in (1, -1))
         assert slope == pytest.approx((up - down) / (2 * step), abs=1e-5)
+
+
+def test_one_day_does_not_make_ties_seem_lasting():
+    """Contact times here have a second hump, as lessons give, which the model's shape lacks."""
+    rng, (intercept, slope, log_scale) = np.random.default_rng(1), PUBLIC.mean("contact_times")
+    rates = rng.lognormal(-1.5, 1, 6000)
+    rates = rates[rng.poisson(rates) > 0]
+    doublings = rng.logistic(intercept + slope * np.log1p(rates), np.exp(log_scale))
+    doublings[::10] = 7
+    ticks, ones = 2 ** np.floor(doublings).clip(0, 12).astype(int), np.ones(len(rates))
+    evidence = Evidence(0 * ticks, ones, ones, np.arange(len(rates)), ones, ticks)
+    narrowed, free = (
+        np.mean(rate_posteriors(evidence, PUBLIC, days) @ -np.expm1(-np.exp(LOG_RATES)))
+        for days in (1, np.inf)
+    )
+    again = np.mean(-np.expm1(-rates))
+    assert abs(narrowed - again) < abs(free - again) - 0.03

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epimend as em
-from epimend.inference.trials import distance
+from epimend.inference.errors import distance
 from epimend.network.contacts import hiding, pair_keys, sum_by_person
 from epimend.network.days import daily_degrees, link_days
 from epimend.network.observation import parts_of

@@ -64,9 +64,13 @@ def lay_out_days(
     return templates, schedule, timetable
 
 
-def propensity(people: Attendees) -> Floats:
-    """θ ** (1 / η): how many ties each person has, since degree grows as their number ** η."""
-    return people.sociability ** (1 / priors.PUBLIC.mean("accumulation"))
+def propensity(people: Attendees, recorded_share: float) -> Floats:
+    """Each person's share of the unseen ties, up to a factor.
+
+    On the recorded days it is θ ** (1 / η), since degree grows as the number of ties ** η. Part of
+    being busy does not last, so the power falls towards 1 as more of the days are new.
+    """
+    return people.sociability ** (1 + recorded_share * (1 / priors.PUBLIC.mean("accumulation") - 1))
 
 
 class TimeModel:
@@ -81,7 +85,8 @@ class TimeModel:
         self.recording = recording = Recording(self.sample, timetable, group)
         self.attendance = recording.attendance(priors.PUBLIC)
         self.evidence = recording.evidence(self.attendance)
-        self.posterior = rate_posteriors(self.evidence, priors.PUBLIC)
+        busy = len(np.unique(recording.met.day))
+        self.posterior = rate_posteriors(self.evidence, priors.PUBLIC, busy)
         self.places = recording.places()
         effects = self.attendance.day_effects[np.minimum(templates, recording.days - 1)]
         self.day_effects = np.where(templates >= 0, effects, 0)
@@ -108,9 +113,9 @@ class TimeModel:
             effects = self.attendance.day_effects
             return recording.exposure(one, other, effects, people.factors).sum(axis=1)
 
-        new = unseen_ties(
-            recording, rates, propensity(people), exposure, self.day_effects.sum(), rng
-        )
+        days = self.day_effects.sum()
+        shares = propensity(people, self.day_effects[: recording.days].sum() / days)
+        new = unseen_ties(recording, rates, shares, exposure, days, rng)
         keys = pair_keys(
             np.append(sample.first, new.one), np.append(sample.second, new.other), size
         )

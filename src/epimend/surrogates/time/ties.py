@@ -3,7 +3,9 @@
 On a day with *exposure* x, a pair with rate λ
 
     meets with chance 1 − exp(−λx),
-    and then has a contact time t with  log₂ t ~ Normal(α + β log(1 + λx), σ²).
+    and then has a contact time t with  log₂ t ~ Logistic(α + β log(1 + λx), scale σ).
+
+So t has a power-law tail, and a pair that hardly ever meets can still have one long talk.
 
 Rates are log-normal, within groups and between them: u = log λ has the log density
 
@@ -11,7 +13,10 @@ Rates are log-normal, within groups and between them: u = log λ has the log den
 
 where z is −1, 0 or 1 for the third of links with the weakest, middle or strongest common ties.
 Only pairs that met are links, so the likelihood is zero-truncated. The parameters are the posterior
-mode under normal priors from public data. With one recorded day, the priors do most of the work.
+mode under normal priors from public data.
+
+Only a pair's repeated days tell α, β and σ from the rates. Fitted to one day, they make ties seem
+far more lasting than they are. So with D recorded days their priors narrow by the factor 1 − 1 / D.
 """
 
 from __future__ import annotations
@@ -80,14 +85,14 @@ def _log_meetings(times: Floats) -> Floats:
 
     The first axis has that, and then its derivatives with respect to α, β and log σ.
     """
-    from scipy.special import ndtr
+    from scipy.special import expit
 
     intercept, slope, log_sd = times
     sd, growth = np.exp(log_sd), np.log1p(_EXPECTED)
     scores = (np.arange(1, _DOUBLINGS)[:, None] - intercept - slope * growth) / sd
-    density = np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
-    # The floor keeps one freak day from deciding a link's rate.
-    chances = np.diff(ndtr(scores), axis=0, prepend=0, append=1) + 1e-4
+    below = expit(scores)
+    density = below * (1 - below)
+    chances = np.diff(below, axis=0, prepend=0, append=1).clip(1e-15)
     changes = -density * np.array([np.full_like(scores, 1 / sd), 0 * scores + growth / sd, scores])
     slopes = np.diff(changes, axis=1, prepend=0, append=0) / chances
     tables = np.array([np.log(chances * -np.expm1(-_EXPECTED)), *slopes])
@@ -179,7 +184,9 @@ def _log_density(values: Floats) -> Floats:
     return np.sum(values[: len(_TERMS), None, None] * _TERMS, axis=0)
 
 
-def rate_posteriors(evidence: Evidence, priors: Priors) -> Floats:
+def rate_posteriors(evidence: Evidence, priors: Priors, days: float) -> Floats:
+    """``days`` is D, the number of recorded days with contact."""
     mean, sd = (np.concatenate([*map(of, PARAMETERS)]) for of in (priors.mean, priors.sd))
+    sd[len(_TERMS) :] *= 1 - 1 / days
     model = TieModel(evidence)
     return model.posterior(model.fit(mean, sd))

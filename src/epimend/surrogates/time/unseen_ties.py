@@ -51,12 +51,17 @@ def _chance_seen(
 
 
 def roaming(recording: Recording) -> Floats:
-    """By link, the chance that a tie like it leads to any other group. By Good and Turing's
-    argument, the only link between two groups stands for the pairs of groups with none."""
-    sample, group = recording.sample, recording.group
+    """By link, the chance that a tie like it leads to any other group.
+
+    By Good and Turing's argument, what was seen once stands for what was not seen. So the chance is
+    1 / L where two groups share L links. It is 1 if they all met on one day, which may have been a
+    single visit.
+    """
+    sample, group, met = recording.sample, recording.group, recording.met
     block = pair_keys(group[sample.first], group[sample.second], len(group))
     _, block, links = np.unique(block, return_inverse=True, return_counts=True)
-    return recording.kind / links[block]
+    days = np.bincount(np.unique(block[met.link] * recording.days + met.day) // recording.days)
+    return recording.kind / np.where(days > 1, links, 1)[block]
 
 
 def unseen_ties(
