@@ -5,6 +5,7 @@ import json
 import os
 from dataclasses import replace
 
+import networkx
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -157,7 +158,12 @@ def test_networkx(mended):
     graph = to_networkx(mended)
     assert list(graph) == ["0", "1", "2", "3"]
     assert graph.nodes["2"] == {"group": "B", "surrogate": True}
-    assert graph.edges["0", "1"] == {"weight": 80, "contacts": 2}
+    assert graph.edges["0", "1"] == {"weight": 80, "length": 1 / 80, "contacts": 2}
+
+
+def test_shortest_paths_follow_strong_ties():
+    graph = to_networkx(network_of([(0, 1, 0, 50), (1, 2, 0, 50), (0, 2, 0, 1)]))
+    assert networkx.shortest_path(graph, "0", "2", weight="length") == ["0", "1", "2"]
 
 
 def test_a_written_taco_has_every_key(tmp_path, mended):

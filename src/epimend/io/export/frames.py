@@ -83,7 +83,8 @@ def to_networkx(network: ContactNetwork) -> Any:
     """The aggregated graph of participants and surrogates, as a ``networkx.Graph``.
 
     Nodes are labels, with ``group`` and ``surrogate``. Edges have ``weight``, the seconds of
-    contact, and ``contacts``, their number, which totals lack.
+    contact, and ``contacts``, their number, which totals lack. Shortest paths take a weight as a
+    distance, so give them ``weight="length"``. That is 1 / ``weight``, so strong ties are near.
     """
     try:
         import networkx
@@ -99,8 +100,12 @@ def to_networkx(network: ContactNetwork) -> Any:
     )
     links = (network.first, network.second, network.weights, network.timelines.counts)
     graph.add_edges_from(
-        (people.labels[one], people.labels[other], {"weight": weight, "contacts": contacts})
-        for one, other, weight, contacts in zip(*(array.tolist() for array in links), strict=True)
+        (
+            people.labels[one],
+            people.labels[other],
+            {"weight": x, "length": 1 / x, "contacts": contacts},
+        )
+        for one, other, x, contacts in zip(*(array.tolist() for array in links), strict=True)
     )
     if network.totals:
         for _, _, data in graph.edges.data():
