@@ -71,9 +71,13 @@ PRESETS = {
             "asymptomatic_infectiousness": 0.5,
         },
         "The preset's transmission rate was chosen for face-to-face contact, as SocioPatterns "
-        "sensors record it. For other sensors or for diaries it may be far off: give --r0.",
+        "sensors record it. For other sensors or for diaries it may be far off: give --r0. Its "
+        "source also isolates the ill, and the preset does not. In the source's school, 95% of "
+        "outbreaks are large with the preset alone, and 35% in the source.",
         "Its values are from a simulation of a primary school in which nobody is immune, and were "
-        f"not fitted to cases. {_NO_HOUSEHOLDS}",
+        "not fitted to cases. That simulation always isolates pupils with symptoms at the end of "
+        "the day. The preset leaves their isolation out, so unless it is added as a measure, "
+        f"outbreaks are far likelier and larger than there. {_NO_HOUSEHOLDS}",
         (0.7, 1.8),
         f"from {_ENDO}, within schools, to the median for 1918 in {_BIGGERSTAFF}",
     ),
