@@ -75,10 +75,12 @@ class Turnover(NamedTuple):
 
 
 class Outbreaks(NamedTuple):
-    """A value for each run. ``group_cases`` sums, for each batch, over small and large runs, and
-    ``weekly`` over all runs: the cases imported, then those caught inside. ``found_cases`` is 0
-    where no case was found. ``group_inside`` sums a term's cases caught inside, for each batch.
-    Sizes are shares of everyone who was ever there."""
+    """A value for each run. Sizes are shares of everyone who was ever there.
+
+    For each batch, ``group_cases`` and ``group_people``, who were ever there, are sums over small
+    and over large runs. ``weekly`` sums over all runs the cases imported, then those caught inside,
+    and ``group_inside`` a term's cases caught inside. ``found_cases`` is 0 where none was found.
+    """
 
     sizes: Floats
     cases: Ints
@@ -89,6 +91,7 @@ class Outbreaks(NamedTuple):
     found_seconds: Floats
     found_cases: Floats
     group_cases: Ints
+    group_people: Floats
     weekly: Ints | None
     timing: Timing | None
     infections: Infections | None
@@ -139,7 +142,10 @@ def run_outbreaks(
     if len(parts) == 1:
         return parts[0]
     result = joined(parts)
-    return result._replace(group_cases=result.group_cases.sum(axis=0, keepdims=True))
+    return result._replace(
+        group_cases=result.group_cases.sum(axis=0, keepdims=True),
+        group_people=result.group_people.sum(axis=0, keepdims=True),
+    )
 
 
 def _engine(
@@ -222,6 +228,9 @@ def _reduce(
     group_inside, turnover = None, None
     if model.stay or (model.from_outside and detail.timing):
         group_inside, turnover = _inside(people, model, log, admitted, infected > small)
+    group_people = np.outer(
+        np.bincount(infected > small, minlength=2), people.group_sizes(people.present)
+    )
     counts = np.diff(log.offsets[: len(runs) + 1])
     sizes, timing = infected / ever_there, None
     if detail.timing:
@@ -260,6 +269,7 @@ def _reduce(
         found_seconds=tallies[cases.FOUND_AFTER] * step_seconds,
         found_cases=tallies[cases.FOUND_CASES].copy(),
         group_cases=by_group[None],
+        group_people=group_people[None] + (turnover.group_admissions if turnover else 0.0),
         weekly=_weekly(model, log, runs, counts, step_seconds) if detail.timing else None,
         timing=timing,
         infections=infections,

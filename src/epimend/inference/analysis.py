@@ -50,7 +50,7 @@ class Analysis:
 
     def _fields(self, scenario: int) -> dict[str, Any]:
         """Those of one scenario's outcome."""
-        found = run_fields(self.batches, self.experiment, self.people, scenario)
+        found = run_fields(self.batches, self.experiment, self.people, self.intervals, scenario)
         found["size_spread"] = self.sensitivity.size_spread(found.get("size_spread"), scenario)
         return statistic_fields(self.values, self.intervals, scenario) | found
 

@@ -33,7 +33,7 @@ _RUN_SHARE, _LEAST_RUNS = 0.05, 40
 # The real bias is taken to be this multiple of the one that the bootstrap sees.
 _BIAS_FACTOR = 2.0
 
-_SHARES = ("p_large", "mean_size", "prevalence", "p_detected")
+_SHARES = ("p_large", "mean_size", "prevalence", "p_detected", "attack_rate")
 
 Interval = tuple[float, float]
 

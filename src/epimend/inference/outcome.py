@@ -21,7 +21,7 @@ from ..network.population import Population
 from .course import BAND, Course, course_of
 from .experiment import Batch, Experiment
 from .intervals import Interval
-from .pooling import Pooled, Statistic, outbreaks_of, pooled
+from .pooling import Pooled, Statistic, attack_rate, outbreaks_of, pooled
 
 if TYPE_CHECKING:
     import polars as pl
@@ -42,8 +42,8 @@ class GroupRisk:
     """The share of a group ever infected: over all outbreaks, and over the large ones.
 
     With stays, ``people`` are its places, and shares are of those and its mean ``admissions``. For
-    a term, ``caught_inside`` is its mean number of such cases, and the last is those for each
-    1,000 days that one of its people is there.
+    a term, ``caught_inside`` is its mean number of such cases, and ``caught_per_1000_days`` is
+    those for each 1,000 days that one of its people is there. The interval is as an outcome's.
     """
 
     people: int
@@ -52,6 +52,7 @@ class GroupRisk:
     admissions: float = np.nan
     caught_inside: float = np.nan
     caught_per_1000_days: float = np.nan
+    attack_rate_interval: Interval | None = None
 
 
 @dataclass(frozen=True)
@@ -199,12 +200,10 @@ def outcome_of(
     people: Population,
     *,
     reconstructed: bool = False,
-    intervals: Mapping[Statistic, Interval] | None = None,
 ) -> Outcome:
     """Pool the batches of an experiment without scenarios, run among those present."""
     values = pooled(batches, experiment, reconstructed=reconstructed)
-    numbers = statistic_fields(values, intervals or {})
-    return Outcome(**numbers, **run_fields(batches, experiment, people))
+    return Outcome(**statistic_fields(values, {}), **run_fields(batches, experiment, people, {}))
 
 
 def statistic_fields(
@@ -225,6 +224,7 @@ def run_fields(
     batches: Sequence[Batch],
     experiment: Experiment,
     people: Population,
+    intervals: Mapping[Statistic, Interval],
     scenario: int = 0,
 ) -> dict[str, Any]:
     """The rest of an ``Outcome``."""
@@ -241,12 +241,13 @@ def run_fields(
         fields["weekly"] = _weekly(runs.weekly.sum(axis=0) / len(runs.sizes), experiment.model)
     elif runs.timing and (duration := experiment.model.duration):
         fields["unfinished"] = float(np.mean(runs.timing.duration_seconds >= duration * (1 - 1e-9)))
+    by_group = [intervals.get(attack_rate(scenario, k)) for k in range(len(people.group_names))]
     return fields | {
         "runs": len(runs.sizes),
         "sizes": runs.sizes,
         "size_spread": tuple(np.quantile(runs.sizes, BAND[::4], method="nearest").tolist()),
         "run_admissions": runs.turnover.admissions if runs.turnover else None,
-        "groups": _group_risks(runs, large, people, experiment.model),
+        "groups": _group_risks(runs, people, experiment.model, by_group),
         "course": course_of(runs, -1 if experiment.model.from_outside else large, size),
         "transmissions": _transmissions(runs, people),
     }
@@ -261,18 +262,16 @@ def _weekly(means: Floats, model: Model) -> Weekly:
 
 
 def _group_risks(
-    runs: Outbreaks, large: float, people: Population, model: Model
+    runs: Outbreaks, people: Population, model: Model, intervals: Sequence[Interval | None]
 ) -> dict[str, GroupRisk]:
     if not people.has_groups:
         return {}
     sizes, count = people.group_sizes(people.present), len(runs.sizes)
     # By small and large runs, then by group.
-    infected, large_runs = runs.group_cases.sum(axis=0), np.sum(runs.sizes > large)
-    ever_there = np.array([[count - large_runs], [large_runs]]) * sizes
+    infected, ever_there = runs.group_cases.sum(axis=0), runs.group_people.sum(axis=0)
     admissions = inside = np.full(len(sizes), np.nan)
     if runs.turnover:
-        admitted = runs.turnover.group_admissions.sum(axis=0)
-        ever_there, admissions = ever_there + admitted, admitted.sum(axis=0) / count
+        admissions = runs.turnover.group_admissions.sum(axis=(0, 1)) / count
     if runs.group_inside is not None and model.from_outside:
         inside = runs.group_inside.sum(axis=0) / count
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -282,7 +281,8 @@ def _group_risks(
         )
         rate = 1000 * inside / (sizes * (model.duration or 0) / DAY)
     columns = (x.tolist() for x in (sizes, overall, when_large, admissions, inside, rate))
-    return {name: GroupRisk(*row) for name, *row in zip(people.group_names, *columns, strict=True)}
+    rows = zip(people.group_names, *columns, intervals, strict=True)
+    return {name: GroupRisk(*row) for name, *row in rows}
 
 
 def _transmissions(runs: Outbreaks, people: Population) -> Transmissions | None:

@@ -18,11 +18,13 @@ _Fraction = tuple[np.ndarray, np.ndarray]
 
 
 class Statistic(NamedTuple):
-    """With ``against``, it is the paired difference from that scenario."""
+    """With ``against``, it is the paired difference from that scenario. With ``group``, it is
+    that group's own."""
 
     name: str
     scenario: int = 0
     against: int | None = None
+    group: int | None = None
 
 
 class Pooled(NamedTuple):
@@ -98,9 +100,28 @@ def _sums(terms: dict[Statistic, _Fraction], batches: Sequence[Batch]) -> Floats
     return np.moveaxis(np.array(totals), 2, 0)
 
 
+def _group_sums(batches: Sequence[Batch]) -> tuple[list[Statistic], Floats]:
+    """The groups' attack rates, as in ``sums``. Single runs do not keep them."""
+    if isinstance(batches[0], EndemicLevel):
+        return [], np.zeros((len(batches), 0, 2))
+    scenarios = range(len(batches[0]))
+    found = np.array(
+        [
+            [(x.group_cases.sum(axis=(0, 1)), x.group_people.sum(axis=(0, 1))) for x in own]
+            for own in (outbreaks_of(batches, k) for k in scenarios)
+        ]
+    )
+    names = [attack_rate(k, group) for k in scenarios for group in range(found.shape[-1])]
+    return names, found.transpose(1, 0, 3, 2).reshape(len(batches), -1, 2)
+
+
+def attack_rate(scenario: int, group: int) -> Statistic:
+    return Statistic("attack_rate", scenario, group=group)
+
+
 def sums(batches: Sequence[Batch], experiment: Experiment) -> Floats:
     """Indexed by batch, statistic (in the order of ``pooled``), then numerator or denominator."""
-    return _sums(_terms(batches, experiment), batches)
+    return np.hstack([_sums(_terms(batches, experiment), batches), _group_sums(batches)[1]])
 
 
 def ratio_with_variance(rows: Floats) -> tuple[Floats, Floats]:
@@ -131,7 +152,11 @@ def pooled(
         if reconstructed:
             variance = np.fmax(variance, between[k])
         found[name] = Pooled(float(value), float(np.sqrt(variance)))
-    return found
+    names, by_batch = _group_sums(batches)
+    rates, variances = ratio_with_variance(by_batch)
+    return found | dict(
+        zip(names, map(Pooled, rates.tolist(), np.sqrt(variances).tolist()), strict=True)
+    )
 
 
 def outbreaks_of(batches: Sequence[Batch], scenario: int = 0) -> list[Outbreaks]:

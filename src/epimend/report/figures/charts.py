@@ -101,14 +101,20 @@ def curves(courses: Mapping[str, Course], which: str, label: str, *, bands: bool
 
 
 def _bars(
-    label: str, names: Sequence[str], series: Mapping[str, Sequence[float]]
+    label: str,
+    names: Sequence[str],
+    series: Mapping[str, Sequence[float]],
+    intervals: Sequence[Sequence[float] | None] = (),
 ) -> tuple[Figure, Axes]:
-    """Horizontal bars, with the last series on top in each row."""
+    """Horizontal bars. The last series is on top in each row, and has the ``intervals``."""
     figure, axes = panel(label, "", max(2.6, 1.3 + 0.16 * len(names) * (len(series) + 0.4)))
     colours, height, handles = colours_of(list(series)), 0.8 / len(series), {}
     for k, (name, values) in enumerate(series.items()):
         places = np.arange(len(names)) + 0.4 - height * (k + 0.5)
         handles[name] = axes.barh(places, values, height, color=colours[name])
+    for row, ends in enumerate(intervals):
+        if ends:
+            axes.plot(ends, [row - 0.4 + height / 2] * 2, color=BLACK, marker="|", markersize=6)
     axes.set_yticks(range(len(names)), [shortened(name) for name in names])
     axes.invert_yaxis()
     axes.grid(axis="x")
@@ -120,7 +126,8 @@ def groups(outcomes: Mapping[str, Outcome]) -> Figure:
     last = list(outcomes.values())[-1].groups
     names = sorted(last, key=lambda name: -last[name].attack_rate)[:_MOST_BARS]
     rates = {key: [x.groups[name].attack_rate for name in names] for key, x in outcomes.items()}
-    figure, axes = _bars("Chance of being infected", names, rates)
+    intervals = [last[name].attack_rate_interval for name in names]
+    figure, axes = _bars("Chance of being infected", names, rates, intervals)
     as_percent(axes.xaxis)
     return figure
 
@@ -132,12 +139,11 @@ def effects(sides: Mapping[str, Mapping[str, Effect]], name: str, label: str) ->
         for side, found in sides.items()
     }
     whole = list(sides.values())[-1]
-    figure, axes = _bars(label, list(whole), series)
-    for row, effect in enumerate(whole.values()):
-        if interval := getattr(effect, f"{name}_interval"):
-            ends, place = np.multiply(interval, 100 / effect.people), row - 0.2 * (len(sides) > 1)
-            axes.plot(ends, [place] * 2, color=BLACK, marker="|", markersize=6)
-    return figure
+    intervals = [
+        [100 * end / effect.people for end in getattr(effect, f"{name}_interval") or ()]
+        for effect in whole.values()
+    ]
+    return _bars(label, list(whole), series, intervals)[0]
 
 
 def steps(found: Sequence[Step], labels: Mapping[str, str]) -> Figure:

@@ -112,19 +112,22 @@ def group_tables(
     if not last.groups:
         return []
     names = sorted(last.groups, key=lambda name: -last.groups[name].attack_rate)[:most]
+    ranged = any(x.attack_rate_interval for x in last.groups.values())
     rows = [
         [
             name,
             str(last.groups[name].people),
             *(percent(outcome.groups[name].attack_rate) for outcome in columns.values()),
+            *[percent_range(last.groups[name].attack_rate_interval, 1)] * ranged,
             percent(last.groups[name].attack_rate_large),
         ]
         for name in names
     ]
     cut = f" These are the {most} highest of {len(last.groups)}." * (len(last.groups) > most)
-    header = ["Group", "People", *columns, "In large ones"]
+    header = ["Group", "People", *columns, *["90% interval"] * ranged, "In large ones"]
     runs = "terms" if last.is_term else "outbreaks"
     note = f"The share infected, over all {runs} and, in the last column, over large ones."
+    note += " Groups whose intervals overlap may not really differ." * ranged
     note += " Shares include a group's newcomers." * math.isfinite(last.admissions)
     table = TextTable(f"Risk by group{condition}", header, rows, note + cut)
     return [table, *_inside_tables({name: last.groups[name] for name in names}, condition)]

@@ -127,7 +127,7 @@ def _effects(batches: Sequence[Batch], experiment: Experiment, people: Populatio
     """One for each scenario, on the sample."""
     values = pooled(batches, experiment, reconstructed=False)
     return [
-        Effect(**statistic_fields(values, {}, k), **run_fields(batches, experiment, people, k))
+        Effect(**statistic_fields(values, {}, k), **run_fields(batches, experiment, people, {}, k))
         for k in range(len(experiment.scenarios))
     ]
 
