@@ -15,7 +15,7 @@ from common import FLU, SLOW, in_parallel, print_table
 from scoring import PUBLIC, Cell, errors, left_out, listed, outbreaks
 
 import epimend as em
-from epimend.inference.trials import distance
+from epimend.inference.errors import distance
 from epimend.network.contacts import from_contacts, without_missing
 from epimend.network.days import link_days
 from epimend.surrogates import priors

@@ -15,7 +15,7 @@ from common import FLU, in_parallel, print_table
 
 import epimend as em
 from epimend.base.units import DAY, HOUR
-from epimend.inference.trials import distance
+from epimend.inference.errors import distance
 from epimend.network.observation import with_parts
 from epimend.network.wear import SYSTEM
 from epimend.surrogates.losing_time import unwearing

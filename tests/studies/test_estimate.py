@@ -7,7 +7,7 @@ from scipy.stats import wasserstein_distance
 
 import epimend as em
 from epimend.inference import reconstructions
-from epimend.inference.trials import distance
+from epimend.inference.errors import distance
 from epimend.inference.workspace import Workspace
 from epimend.network.contacts import without_missing
 

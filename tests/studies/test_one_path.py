@@ -6,7 +6,7 @@ import warnings
 
 import polars as pl
 import pytest
-from builders import small_sample
+from builders import network_of, small_sample
 from promises import surface
 
 import epimend as em
@@ -118,3 +118,36 @@ def test_unclear_dates_are_put_in_order_once_they_are_settled():
             em.SIR(0, 1e-5, **disease, date_order="month-first"),
             measures=masks,
         )
+
+
+def twelve_days(period):
+    """Monday to the next Friday."""
+    days = [day for day in range(12) if day % 7 < 5]
+    rows = [
+        (k, (k + step) % 12, 4320 * day + 2000, 4320 * day + 2010)
+        for day in days
+        for k in range(12)
+        for step in (1, 2)
+    ]
+    return network_of(rows, people=14, missing=[12, 13], period=period)
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_a_lost_weekend_is_warned_of_unless_weeks_are_whole(study):
+    def warned(period, **options):
+        found = ask(study, twelve_days(period), UNDATED, **options)
+        return sum("--period weeks" in warning for warning in found.warnings)
+
+    assert (warned("days"), warned("weeks"), warned("days", open_days="Mon-Fri")) == (1, 0, 0)
+
+
+@pytest.mark.parametrize(("length", "warnings"), [("19d", 1), ("21d", 0)])
+def test_new_days_lose_a_weekend_too_unless_they_make_whole_weeks(length, warnings):
+    found = ask("estimate", twelve_days("days"), UNDATED, extend=length)
+    assert sum("whole number of weeks" in warning for warning in found.warnings) == warnings
+
+
+@pytest.mark.parametrize("study", ["estimate", "compare", "fit", "simulate", "validate"])
+def test_the_influenza_preset_always_says_what_it_leaves_out_of_its_source(study):
+    model = em.preset("influenza", r0=0.5, duration="9d", introductions="2/w")
+    assert "isolation" in ask(study, small_sample(), model).assumptions["Preset"]

@@ -164,8 +164,10 @@ DETAIL = {
     "transmissions": Option(SWITCH, "Also keep who infected whom, and when.", default=False),
     "curves": Option(NO_FLAG, "Also find peaks and curves.", "", False, default_by={FLAG: True}),
 }
+FIGURE_FORMATS = ("png", "svg", "pdf")
 SAVING = {
     "out": Option(FOLDER, "Save the report, figures and numbers here."),
+    "figures": Option(one_of(*FIGURE_FORMATS), "The format of saved figures.", default="png"),
     "force": Option(SWITCH, "Replace files that exist.", default=False),
     "json": Option(SWITCH, "Print only JSON.", default=False),
     "quiet": Option(SWITCH, "No progress or notes. Warnings still show.", default=False),

@@ -8,7 +8,7 @@ from .terminal import Terminal, print_json
 
 @command(
     "contacts? WHO cases_columns cases_where cases_counts term duration outside_columns "
-    "outside_where outside_counts outside_gaps weeks SAVING READING",
+    "outside_where outside_counts outside_gaps weeks out force json quiet READING",
     "roster cases outside term columns date_order timezone json",
     "contacts.csv --roster people.csv --cases cases.csv",
 )

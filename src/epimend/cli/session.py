@@ -10,7 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..base.arguments import checked
 from ..base.errors import InputError
+from ..base.options import FIGURE_FORMATS
 from ..base.reserving import reserved
 from .command import Flags
 from .terminal import Terminal, print_json, wrapped
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from ..studies.result import Result
 
 RESUME_FOLDER = ".unfinished"
-_NOT_REPEATED = ("--out", "--seed", "--workers", "--scheduler", "--templates")
+_NOT_REPEATED = ("--out", "--seed", "--workers", "--scheduler", "--templates", "--figures")
 
 
 def read(flags: Flags, terminal: Terminal) -> ContactNetwork:
@@ -31,7 +33,7 @@ def read(flags: Flags, terminal: Terminal) -> ContactNetwork:
     return network
 
 
-def _outputs(flags: Flags) -> list[Path]:
+def _outputs(flags: Flags, figures: str) -> list[Path]:
     """All that a study might write."""
     out, paper_items = flags["out"], None
     if "only" in flags.options:
@@ -44,14 +46,17 @@ def _outputs(flags: Flags) -> list[Path]:
         return []
     from ..report.filenames import possible_files
 
-    return possible_files(out, paper_items)
+    return possible_files(out, figures, paper_items)
 
 
 def run_study(
     work: Callable[..., Result], flags: Flags, other_inputs: Sequence[Path] = ()
 ) -> Result:
     """Call ``work`` with the network, if there are contacts, and the options for running it."""
-    out, inputs, outputs = flags["out"], [*flags.inputs, *other_inputs], _outputs(flags)
+    out, figures = flags["out"], checked("figures", flags["figures"] or "png", "save_result")
+    if figures != "png" and out is None:
+        raise InputError("--figures is the format of saved files, so it needs --out DIR")
+    inputs, outputs = [*flags.inputs, *other_inputs], _outputs(flags, figures)
     resume, running = out and out / RESUME_FOLDER, flags.of("RUNNING")
     with _saving(flags, outputs, inputs), Terminal(flags["quiet"]) as terminal:
         networks = [read(flags, terminal)] if flags["contacts"] else []
@@ -67,9 +72,12 @@ def run_study(
             from ..execution.checkpoints import Checkpoints
             from ..report.saving import save_beside
 
-            saved = save_beside(result, out, flags["force"], inputs)
+            saved = save_beside(result, out, flags["force"], inputs, figures)
             Checkpoints(resume).clear()
-            if stale := [path.name for path in outputs if path.exists() and path not in saved]:
+            earlier = dict.fromkeys(
+                path for kind in FIGURE_FORMATS for path in _outputs(flags, kind)
+            )
+            if stale := [path.name for path in earlier if path.exists() and path not in saved]:
                 terminal.tell(warnings=[f"These are from an earlier study: {', '.join(stale)}."])
             page = [f"; start with {path}" for path in saved if path.suffix == ".html"]
             terminal.tell([f"Saved {len(saved)} files in {out}{''.join(page)}"])

@@ -14,6 +14,7 @@ from ..base.seeds import derive_seed
 from ..epidemics.engines import IndexedNetwork
 from ..execution.runner import Runner
 from .experiment import Batch, Experiment, split
+from .failures import OFTEN, SURVIVORS
 from .intervals import Repeat, count_populations, replicate
 from .strength import MEASURED_NETWORKS, Measurement, measure
 from .workspace import Workspace
@@ -94,6 +95,7 @@ def run_reconstructed(
     doubt = (
         f"{len(failed)} of {reconstructions} reconstructions failed, and their runs are left out."
     )
+    doubt += f" {SURVIVORS}" * (len(failed) > OFTEN * reconstructions)
     return ReconstructedRuns(
         [x.batch for x in found if x.batch],
         [doubt] * bool(failed),

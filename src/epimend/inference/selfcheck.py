@@ -12,6 +12,7 @@ from ..network.population import Population
 from ..surrogates.losing_time import busy_days
 from ..surrogates.resampling import Gaps
 from .experiment import Experiment, run_as_is
+from .failures import OFTEN
 from .outcome import Outcome, outcome_of
 from .trials import UNCORRECTED, Cell, run_cells
 from .workspace import Workspace
@@ -19,6 +20,8 @@ from .workspace import Workspace
 _LEAST_DROP, _MOST_DROP = 0.1, 0.4
 _LEAST_PARTICIPANTS = 10
 _RESAMPLINGS = 30
+WORRYING_ERROR = 0.08
+PASSED, FAILED, UNINFORMATIVE = "passed", "failed", "uninformative"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +30,27 @@ class SelfCheck:
 
     β is multiplied by ``beta_factor``, one over the share of each person's contacts that was
     observed, so that outbreaks in the sample are about as likely as in the whole population.
+
+    The ``verdict`` is "failed" if the error is large or reconstructions often fail. Otherwise it is
+    "uninformative" if the unmended sample comes close enough too, and else "passed".
     """
 
     beta_factor: float
     target: Outcome
     uncorrected: Cell
     reconstructed: Cell
+    verdict: str = ""
+
+    def __post_init__(self) -> None:
+        """A result that was saved without a verdict gets one here too."""
+        if not self.verdict:
+            object.__setattr__(self, "verdict", _verdict(self.uncorrected, self.reconstructed))
+
+
+def _verdict(bare: Cell, mended: Cell) -> str:
+    if not mended.error <= WORRYING_ERROR or mended.failure_rate > OFTEN:
+        return FAILED
+    return UNINFORMATIVE if bare.error <= WORRYING_ERROR else PASSED
 
 
 def _further_gaps(workspace: Workspace, missing: float, unworn: float) -> Gaps:
@@ -83,7 +101,7 @@ def run_self_check(
     experiment, runs = replace(experiment.lean(), model=model), max(runs * 2 // 5, 300)
     parts = run_as_is(runner, observed, experiment, runs, "Self-check: all participants")
     target = outcome_of(parts, experiment, observed.network.population)
-    cells = run_cells(
+    bare, mended = run_cells(
         runner,
         observed,
         experiment,
@@ -94,4 +112,4 @@ def run_self_check(
         resamplings=_RESAMPLINGS // 3 if experiment.endemic else _RESAMPLINGS,
         phase="Self-check: some hidden",
     )
-    return SelfCheck(factor, target, *cells)
+    return SelfCheck(factor, target, bare, mended)

@@ -14,6 +14,7 @@ from ..base.arrays import Floats
 from ..base.errors import ReconstructionError
 from ..base.plain import BULK
 from ..base.seeds import derive_seed, stream
+from ..epidemics.endemic import EndemicLevel
 from ..epidemics.engines import IndexedNetwork
 from ..epidemics.r0 import OutOfReach
 from ..execution.runner import Runner
@@ -22,7 +23,9 @@ from ..network.rhythm import Rhythm
 from ..surrogates.recipe import Recipe
 from ..surrogates.reconstruction import Reconstructor
 from ..surrogates.resampling import Gaps
+from .errors import Curves, distance, error_interval, study_error
 from .experiment import Batch, Experiment, split
+from .intervals import Interval
 from .outcome import STATISTICS, Outcome
 from .pooling import outbreaks_of, pooled
 from .workspace import Workspace
@@ -38,6 +41,9 @@ class Cell:
     ``error`` is the Wasserstein-1 distance to the full data's outbreak sizes; for endemic SIS, the
     difference in prevalence. ``failures`` counts failed reconstructions by case. With R0, ``error``
     is at the full data's β, and ``error_at_r0`` is with β calibrated on each network afresh.
+
+    ``error`` pools all resamplings, so it shows the method's bias. ``error_interval`` is its
+    noise, and ``study_error`` is how far off a single study typically is.
     """
 
     drop: float
@@ -53,17 +59,9 @@ class Cell:
     keep_days: int | None = None
     unrecorded: tuple[float, float] | None = None
     error_at_r0: float = np.nan
+    error_interval: Interval | None = None
+    study_error: float = np.nan
     sizes: Floats = field(repr=False, metadata=BULK)
-
-
-def distance(one: Floats, other: Floats) -> float:
-    """The Wasserstein-1 distance between two samples; NaN if either is empty."""
-    if not len(one) or not len(other):
-        return np.nan
-    # scipy.stats has this, but importing it would add a fifth to a whole estimate's time.
-    points = np.sort(np.append(one, other))
-    below = [np.searchsorted(np.sort(x), points[:-1], "right") / len(x) for x in (one, other)]
-    return float(np.sum(np.abs(below[0] - below[1]) * np.diff(points)))
 
 
 @dataclass(frozen=True)
@@ -161,15 +159,39 @@ def _scored(batches: Sequence[Batch], experiment: Experiment, full: Outcome) -> 
     }
 
 
+def _spread(error: float, batches: Sequence[Batch], full: Outcome) -> dict[str, Any]:
+    """The ``error_interval`` and the ``study_error``, from a batch for each sample."""
+    if not np.isfinite(error):
+        return {}
+    levels: list[Any] = [x for x in batches if isinstance(x, EndemicLevel)]
+    if levels:
+        samples, true = (
+            Curves(
+                *np.array([(x.prevalence, x.prevalence_se**2, x.runs) for x in own]).T[:, :, None]
+            )
+            for own in (levels, [full])
+        )
+    else:
+        samples = Curves.of_sizes([runs.sizes for runs in outbreaks_of(batches)])
+        true = Curves.of_sizes([full.sizes])
+    return {
+        "error_interval": error_interval(error, samples, true),
+        "study_error": study_error(error, samples, true),
+    }
+
+
 def _cell(
     drop: float, method: str, trials: Sequence[_Attempt], experiment: Experiment, full: Outcome
 ) -> Cell:
     failures = Counter(trial.failure for trial in trials if trial.batch is None)
+    batches = [trial.batch for trial in trials if trial.batch]
+    scores = _scored(batches, experiment, full)
     return Cell(
         drop=drop,
         method=method,
         failure_rate=failures.total() / len(trials),
         failures=dict(failures),
         error_at_r0=_scored([x.at_r0 for x in trials if x.at_r0], experiment, full)["error"],
-        **_scored([x.batch for x in trials if x.batch], experiment, full),
+        **scores,
+        **_spread(scores["error"], batches, full),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from ..base.arrays import Mask
 from ..base.units import DAY
 from .contacts import ContactNetwork
+from .rhythm import Rhythm
 
 _SAMPLE = 200_000
 # Someone is a visitor if all their contacts fall within this share of the active hours.
@@ -45,3 +46,10 @@ def visitors(network: ContactNetwork) -> Mask:
     for times in filter(None, (network.wear, network.present)):
         brief[times.person[times.person >= 0]] = False
     return brief
+
+
+def closed_days(network: ContactNetwork) -> int:
+    """How many whole days of the recording have no contact. Totals cannot show that."""
+    if network.totals or not network.n_links or network.schedule.resolution > DAY:
+        return 0
+    return int(Rhythm(network).empty.sum())

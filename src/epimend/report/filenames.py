@@ -8,6 +8,7 @@ from pathlib import Path
 from ..studies.loading import RESULT_FILE
 
 PAGE, STUDY = "report.html", "study.toml"
+METHODS, REFERENCES = "methods.md", "references.bib"
 SHEETS = (
     "summary",
     "runs",
@@ -18,7 +19,7 @@ SHEETS = (
     "sensitivity",
     "differences",
     "weekly",
-    *("fitted_cases", "checks", "draws", "contact_matrix"),
+    *("fitted_cases", "checks", "draws", "contact_matrix", "self_check"),
 )
 CHARTS = (
     *("sizes", "infectious", "cumulative", "groups", "link_density", "contact_time", "activity"),
@@ -29,7 +30,9 @@ CHARTS = (
 )
 
 
-def possible_files(folder: Path, paper_items: Iterable[str] | None = None) -> list[Path]:
+def possible_files(
+    folder: Path, figures: str, paper_items: Iterable[str] | None = None
+) -> list[Path]:
     sheets, charts = (SHEETS, CHARTS) if paper_items is None else [list(paper_items)] * 2
-    names = [f"{name}.csv" for name in sheets] + [f"{name}.png" for name in charts]
-    return [folder / name for name in (RESULT_FILE, PAGE, STUDY, *names)]
+    names = [f"{name}.csv" for name in sheets] + [f"{name}.{figures}" for name in charts]
+    return [folder / name for name in (RESULT_FILE, PAGE, STUDY, METHODS, REFERENCES, *names)]

@@ -32,7 +32,11 @@ _PAIRS = {
 def sheets_of(result: Result) -> dict[str, pl.DataFrame]:
     """Tables by file stem."""
     mixing = result.mixing if isinstance(result, DiseaseResult) else None
-    return _results(result) | ({"contact_matrix": _contact_matrix(mixing)} if mixing else {})
+    sheets = _results(result) | ({"contact_matrix": _contact_matrix(mixing)} if mixing else {})
+    if isinstance(result, Estimate | Comparison) and (check := result.self_check):
+        rows = {"all": check.target, "with gaps": check.uncorrected, "mended": check.reconstructed}
+        sheets["self_check"] = _rows([{"participants": k, **_scalars(x)} for k, x in rows.items()])
+    return sheets
 
 
 def _contact_matrix(mixing: ContactMatrices) -> pl.DataFrame:
@@ -179,9 +183,8 @@ def _outcomes(result: Result, outcomes: _Labelled) -> dict[str, pl.DataFrame]:
             )
             own["runs"] = pl.DataFrame(runs | timing)
         if outcome.groups:
-            own["groups"] = _rows(
-                [{"group": name, **vars(x)} for name, x in outcome.groups.items()]
-            )
+            rows = [{"group": name, **vars(x), **_scalars(x)} for name, x in outcome.groups.items()]
+            own["groups"] = _rows(rows).drop("attack_rate_interval")
         if course:
             bands = {
                 f"{name}_{100 * level:g}": getattr(course, name)[k]

@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ..base.units import WEEK, format_duration
+from ..base.units import DAY, WEEK, format_duration
 from ..epidemics.models import Model
 from ..epidemics.presets import implausible_r0, preset_doubts
 from ..epidemics.site import site_doubts
 from ..inference.experiment import Experiment
+from ..inference.failures import OFTEN, SURVIVORS
 from ..inference.outcome import Outcome
-from ..inference.selfcheck import SelfCheck
+from ..inference.selfcheck import WORRYING_ERROR, SelfCheck
+from ..inference.trials import Cell
 from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork
 from ..network.population import Population
-from ..network.repetition import idle_share, visitors
+from ..network.repetition import closed_days, idle_share, visitors
 from ..surrogates.places import Places
 
-WORRYING_ERROR = 0.08
 _NOTICEABLE = 0.03
 _IDLE, _VISITING = 0.07, 0.1
 _ENDEMIC_GENERATIONS = 15
@@ -91,9 +92,10 @@ def notes_about_disease(model: Model, r0: float) -> list[str]:
 
 
 def doubts_about_recording(
-    network: ContactNetwork, experiment: Experiment, extended: bool, mends: bool
+    network: ContactNetwork, experiment: Experiment, new_days: int | None, mends: bool
 ) -> list[str]:
-    """A study that ``mends`` fills the places of groups with a stay."""
+    """``new_days`` is the length with those. A study that ``mends`` fills the places of groups with
+    a stay."""
     places, term = tuple(experiment.model.stay), experiment.model.from_outside
     clock, doubts = network.schedule, []
     if clock.period is None:
@@ -101,22 +103,40 @@ def doubts_about_recording(
             "With --period none, outbreaks start at a random time and are cut off when the "
             "contacts end. Those still spreading then would have grown larger."
         ]
-    if not extended and (idle := idle_share(network)) > _IDLE:
+    if not new_days and (idle := idle_share(network)) > _IDLE:
         doubts.append(
             f"The {format_duration(clock.span_seconds)} recording repeats every "
             f"{format_duration(clock.period)}, and the hours between count as empty. If they are "
             f"usually busy, that leaves out about {idle:.0%} of all contact and lowers the risk. "
             "--period span drops them, and --extend fills them in an estimate."
         )
-    if term and not (extended or experiment.week.holds) and clock.period % WEEK:
-        doubts.append(
-            f"The contacts repeat every {format_duration(clock.period)}, so this term has no "
-            "regular weekends. If the place closes then, give --open-days Mon-Fri."
-        )
+    if not experiment.week.holds:
+        doubts += doubts_about_weekends(network, new_days, term)
     doubts += _doubts_about_visitors(network, places)
     if places and not mends and not network.reconstructed:
         doubts += Places(network, places, timed=not network.totals).left_empty()
     return doubts
+
+
+def doubts_about_weekends(network: ContactNetwork, new_days: int | None, term: bool) -> list[str]:
+    """For contacts that repeat as they are, with no regard to the weekday."""
+    period = new_days * DAY if new_days else network.schedule.period or 0.0
+    if not period % WEEK:
+        return []
+    every = f"The contacts repeat every {format_duration(period)}"
+    if closed := closed_days(network):
+        remedy = "an --extend of whole weeks" if new_days else "--period weeks"
+        return [
+            f"{every}, which is not a whole number of weeks, and {closed} of the recorded days had "
+            "no contact. If those are weekends, some are lost at each repeat, which raises the "
+            f"risk, or they come too often. Give {remedy}, or --open-days Mon-Fri."
+        ]
+    if term and not new_days:
+        return [
+            f"{every}, so this term has no regular weekends. If the place closes then, give "
+            "--open-days Mon-Fri."
+        ]
+    return []
 
 
 def _doubts_about_visitors(network: ContactNetwork, places: Collection[str]) -> list[str]:
@@ -143,16 +163,33 @@ def _doubts_about_visitors(network: ContactNetwork, places: Collection[str]) -> 
     ]
 
 
-def passed(check: SelfCheck) -> bool:
-    return bool(check.reconstructed.error <= WORRYING_ERROR)
-
-
 def self_check_doubts(check: SelfCheck | None) -> list[str]:
-    if check is None or passed(check):
+    if check is None:
         return []
+    doubts, failed = [], check.reconstructed.failure_rate
+    if failed > OFTEN:
+        doubts.append(
+            f"The self-check failed: {failed:.0%} of its reconstructions could not be made, so "
+            f"this sample is close to the method's limit. {SURVIVORS}"
+        )
+    if check.reconstructed.error > WORRYING_ERROR or not (doubts or check.reconstructed.error >= 0):
+        doubts.append(
+            "The self-check went badly: with more of the sample hidden, reconstruction did not "
+            "bring back the sample's own outbreaks. The estimate may be off by more than its "
+            "interval says."
+        )
+    return doubts
+
+
+def validation_doubts(cells: Sequence[Cell]) -> list[str]:
+    worst: dict[str, float] = {}
+    for cell in cells:
+        worst[cell.method] = max(worst.get(cell.method, 0.0), cell.failure_rate)
     return [
-        "The self-check went badly: with more of the sample hidden, reconstruction did not bring "
-        "back the sample's own outbreaks. The estimate may be off by more than its interval says."
+        f"Method {method} failed on up to {share:.0%} of a row's samples. Its errors are for the "
+        "other samples alone, which are the easier ones, so they may flatter it."
+        for method, share in worst.items()
+        if share > OFTEN
     ]
 
 

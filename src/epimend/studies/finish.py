@@ -25,7 +25,7 @@ from .assumptions import (
 )
 from .caveats import doubts_about_disease, doubts_about_recording
 from .plan import Plan
-from .result import ContactMatrices, Overview, Result
+from .result import ContactMatrices, DataSummary, Overview, Result
 from .study_file.recording import study_tables
 
 _Result = TypeVar("_Result", bound=Result)
@@ -68,6 +68,7 @@ def finish(kind: type[_Result], plan: Plan, found: Findings, **figures: Any) -> 
         assumptions=_assumptions(plan, found),
         notes=source.notes,
         warnings=source.warnings,
+        data=DataSummary.of(plan.workspace, plan.mends),
         overview=Overview.of(network) if detailed else None,
     )
     return repeatable(result, plan.asked)
@@ -83,8 +84,8 @@ def _warnings(plan: Plan, found: Findings) -> list[str]:
     if found.experiment and found.strength:
         r0 = found.strength.r0
         warnings += doubts_about_disease(found.experiment.model, r0, network.population)
-    extended = bool(plan.workspace.recipe.extend)
-    return warnings + doubts_about_recording(network, plan.experiment, extended, plan.mends)
+    days = days_with_new(plan.workspace)
+    return warnings + doubts_about_recording(network, plan.experiment, days, plan.mends)
 
 
 def _settings(plan: Plan, found: Findings) -> dict[str, Any]:

@@ -122,6 +122,11 @@ def question_of(kind: str) -> Question:
     raise KeyError(kind)
 
 
+def from_report(function: str, *arguments: object) -> Any:
+    """Call a function of the ``report`` package, which lies above this one."""
+    return resolve_name(f"epimend.report.{function}")(*arguments)
+
+
 def displayed(result: object, form: str) -> str:
     """A result in its question's words, as ``"text"`` or as ``"html"``."""
-    return resolve_name(f"{_WORDS}.summary:as_{form}")(result)
+    return from_report(f"text.summary:as_{form}", result)

@@ -4,17 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from ..base.arrays import Floats, Ints
 from ..base.plain import BULK, plain
 from ..base.version import __version__
+from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork
 from ..network.mixing import Mixing, mixing_of
+from ..network.observation import unworn_share
 from ..network.statistics import activity_timeline, contact_time_matrix, link_density_matrix
-from .registry import displayed
+from .registry import displayed, from_report
+
+if TYPE_CHECKING:
+    import polars as pl
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 MOST_GROUPS_DRAWN = 30
@@ -46,6 +52,46 @@ class Overview:
         )
 
 
+@dataclass(frozen=True)
+class DataSummary:
+    """What a study was given. ``shape`` is "contacts", "totals" or "diary", ``unworn`` is the share
+    of time with sensors off, and ``surrogates`` counts people who came already reconstructed.
+    ``mended`` names the gaps that the study filled."""
+
+    shape: str
+    people: int
+    participants: int
+    surrogates: int
+    groups: int
+    links: int
+    seconds: float
+    unworn: float
+    mended: tuple[str, ...]
+
+    @classmethod
+    def of(cls, workspace: Workspace, mends: bool) -> DataSummary:
+        network, recipe = workspace.network, workspace.recipe
+        people = network.population
+        gaps = {
+            "unworn time": network.wear,
+            "new days": recipe.extend,
+            "missing people": people.missing.any(),
+            "unrecorded contact": any(recipe.unrecorded or ()),
+            "places": recipe.places,
+        }
+        return cls(
+            network.totals.shape if network.totals else "contacts",
+            len(people),
+            int(people.participants.sum()),
+            int(people.surrogates.sum()),
+            len(people.group_names),
+            network.n_links,
+            float(network.schedule.span_seconds),
+            unworn_share(network) if network.wear and not network.reconstructed else 0.0,
+            tuple(name for name, found in gaps.items() if found and mends),
+        )
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """The base of every study's result. ``inputs`` maps each input's name to its SHA-256.
@@ -63,12 +109,21 @@ class Result:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     command: str | None = None
+    data: DataSummary | None = None
     study: Mapping[str, Any] | None = field(default=None, metadata=BULK)
     overview: Overview | None = field(default=None, metadata=BULK)
 
     def to_dict(self, *, full: bool = False) -> dict[str, Any]:
         """Plain JSON values. ``full`` adds every run's values and the data behind the figures."""
         return {"format_version": FORMAT_VERSION, "kind": self.kind, **plain(self, bulk=full)}
+
+    def table(self, name: str | None = None) -> pl.DataFrame:
+        """A saved table, by its file's stem, such as "groups". By default the first."""
+        return from_report("parts:table", self, name)
+
+    def plot(self, name: str | None = None) -> Figure:
+        """A figure of the report, by its file's stem, such as "sizes". By default the first."""
+        return from_report("parts:plot", self, name)
 
     def __repr__(self) -> str:
         return displayed(self, "text")

@@ -14,13 +14,16 @@ from ...inference.outcome import Outcome
 from ...inference.sensitivity import Variation
 from ...inference.steps import Step
 from ...inference.trials import UNCORRECTED
+from ...studies.paper.catalogue import ITEMS
 from ...studies.questions.compare import BASELINE, Comparison
 from ...studies.questions.estimate import Estimate
 from ...studies.questions.fit import Fit
+from ...studies.questions.reproduce import Reproduction
 from ...studies.questions.simulate import Simulation
 from ...studies.questions.threshold import Threshold, curves_of
 from ...studies.questions.validate import Validation
 from ...studies.result import MOST_GROUPS_DRAWN, ContactMatrices, DiseaseResult, Overview, Result
+from ..sheets import sheets_of
 from ..text.blocks import Place
 from ..text.checks import gap_text
 from ..text.doubts import QUANTITIES, along, level_of
@@ -28,6 +31,7 @@ from ..text.outcomes import headline_labels
 from ..text.risk import shown_outcomes
 from ..text.scenarios import days_lost
 from . import charts, decisions, fits
+from .panels import draw_panels
 from .style import SAMPLE, TRUTH
 
 # Not "infected": with reinfection this counts people again, and can pass 100%.
@@ -64,6 +68,8 @@ def charts_of(result: Result) -> Iterator[Chart]:
             yield from _leading(_validation(result))
         case Threshold():
             yield from _leading(_threshold(result))
+        case Reproduction():
+            yield from _reproduction(result)
     if isinstance(result, DiseaseResult):
         yield from _mixing(result.mixing)
     if result.overview:
@@ -104,6 +110,7 @@ def _outcomes(
         figure = charts.groups({name: x for name, x in outcomes.items() if name != TRUTH})
         when = "over the term" if last.is_term else "after one introduction"
         caption = f"Each group member's chance of infection {when}."
+        caption += " Lines are 90% intervals." * bool(last.mean_size_interval)
         yield Chart("groups", section, caption, figure)
 
 
@@ -195,6 +202,12 @@ def _threshold(result: Threshold) -> Iterator[Chart]:
     ):
         figure = charts.phases(curves_of(result), name, label)
         yield Chart(name, "Phase diagram", f"{caption} Vertical lines are thresholds.", figure)
+
+
+def _reproduction(result: Reproduction) -> Iterator[Chart]:
+    for name, frame in sheets_of(result).items():
+        if (plot := ITEMS[name].plot) and len(frame):
+            yield Chart(name, "", ITEMS[name].title, draw_panels(ITEMS[name].title, frame, plot))
 
 
 def _mixing(mixing: ContactMatrices | None) -> Iterator[Chart]:

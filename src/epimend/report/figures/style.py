@@ -30,6 +30,12 @@ WINE, OLIVE, INDIGO = "#882255", "#999933", "#332288"
 SAMPLE, TRUTH = "Sample", "Truth"
 MARKERS = "os^Dv<>"
 HEAT = "cividis"
+# Left out, so that one result always gives the same bytes.
+_SIGNATURES = {
+    "png": ("Software",),
+    "svg": ("Date", "Creator"),
+    "pdf": ("CreationDate", "Creator", "Producer"),
+}
 _SETTINGS = {
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -40,6 +46,7 @@ _SETTINGS = {
     "grid.color": "#e6e6e6",
     "legend.frameon": False,
     "lines.markersize": 4,
+    "pdf.fonttype": 42,  # TrueType, since journals refuse the default, Type 3.
     "svg.fonttype": "none",
     "svg.hashsalt": "epimend",
     # A group's name may hold dollar signs.
@@ -110,8 +117,7 @@ def shortened(label: str, most: int = 24) -> str:
 
 def rendered(figure: Figure, kind: str, dpi: int = 160) -> bytes:
     buffer = io.BytesIO()
-    unsigned = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
-    figure.savefig(buffer, format=kind, dpi=dpi, metadata=unsigned)
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata=dict.fromkeys(_SIGNATURES[kind]))
     figure.set_layout_engine("none")  # It is laid out now, which takes as long as drawing it.
     return buffer.getvalue()
 

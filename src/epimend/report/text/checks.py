@@ -7,9 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...inference.outcome import Outcome
-from ...inference.selfcheck import SelfCheck
+from ...inference.selfcheck import UNINFORMATIVE, WORRYING_ERROR, SelfCheck
 from ...inference.trials import UNCORRECTED, Cell
-from ...studies.caveats import WORRYING_ERROR, passed
 from ...studies.questions.validate import Validation
 from ...surrogates.shares import shares_text
 from .blocks import NOTHING, Place, Summary, TextTable, percent
@@ -44,6 +43,12 @@ def validation_summary(result: Validation) -> Summary:
             f"Method {best} {'comes closest,' if len(means) > 1 else 'is'} off by "
             f"{means[best]:.3f}."
         )
+        single = np.mean([cell.study_error for cell in result.cells if cell.method == best])
+        if np.isfinite(single):
+            answer += (
+                " Those errors pool many samples, whose luck cancels. A single study mended with "
+                f"{best} is typically off by {single:.3f}."
+            )
     else:
         answer += "No method could reconstruct at every share."
     if at_r0 := [x for x in result.cells if np.isfinite(x.error_at_r0)]:
@@ -55,7 +60,7 @@ def validation_summary(result: Validation) -> Summary:
             f"{'bare sample' if k == UNCORRECTED else k} {x:.3f}" for k, x in each.items()
         )
         answer += (
-            " That is at one transmission rate. With each calibrated to R0, the errors are: "
+            " All that is at one transmission rate. With each calibrated to R0, the errors are: "
             f"{found}."
         )
     table = cell_table(result.full, result.cells)
@@ -65,23 +70,29 @@ def validation_summary(result: Validation) -> Summary:
 def cell_table(full: Outcome, cells: Sequence[Cell]) -> TextTable:
     shown, meaning = _shown(full)
     nothing = "nothing" if _in_time(cells) else "0%"
-    rows = [[nothing, "full data", *(percent(getattr(full, x)) for x in shown), NOTHING, NOTHING]]
+    rows = [[nothing, "full data", *(percent(getattr(full, x)) for x in shown), *[NOTHING] * 4]]
     rows += [
         [
             gap_text(cell) if _in_time(cells) else percent(cell.drop, 0),
             cell.method,
             *(percent(getattr(cell, x)) for x in shown),
             _error(cell.error),
+            " to ".join(map(_error, cell.error_interval or ())) or NOTHING,
+            _error(cell.study_error),
             NOTHING if cell.method == UNCORRECTED else percent(cell.failure_rate, 0),
         ]
         for cell in cells
     ]
-    header = ["Hidden", "Method", *shown.values(), "Error", "Failed"]
+    header = ["Hidden", "Method", *shown.values(), "Error", "90% interval", "One study", "Failed"]
     if any(np.isfinite(cell.error_at_r0) for cell in cells):
         header.append("Error at R0")
         for row, error in zip(rows, [np.nan, *(cell.error_at_r0 for cell in cells)], strict=True):
             row.append(_error(error))
-    return TextTable("Against the full data", header, rows, f"Error is {meaning}.", Place.ANSWER)
+    note = (
+        f"Error is {meaning}, with all samples pooled. Its interval is the noise in that. "
+        '"One study" is how far off a single sample typically is.'
+    )
+    return TextTable("Against the full data", header, rows, note, Place.ANSWER)
 
 
 def _error(error: float) -> str:
@@ -100,15 +111,18 @@ def self_check_verdict(check: SelfCheck) -> str:
     mended, bare = (100 * x.error for x in (check.reconstructed, check.uncorrected))
     if not np.isfinite(mended):
         return "The self-check failed: with more gaps made, the contacts could not be mended."
-    verdict = "passed" if passed(check) else "failed"
+    verdict = "was uninformative" if check.verdict == UNINFORMATIVE else check.verdict
+    failed = check.reconstructed.failure_rate
+    proviso = ", so no mending at all would have passed too" * (check.verdict == UNINFORMATIVE)
+    failures = f"In {failed:.0%} of tries the contacts could not be mended. " * bool(failed)
     gain = f"against {bare:.1f} without mending" + ", so mending did not help there" * (
         bare <= mended
     )
     return (
         f"The self-check {verdict}. More gaps were made in the recording on purpose "
         f"({gap_text(check.reconstructed)}) and mended. The share infected then came out "
-        f"{mended:.1f} percentage points off, {gain}; up to {100 * WORRYING_ERROR:g} passes. It "
-        "tests the mending of contacts, and says nothing of the disease."
+        f"{mended:.1f} percentage points off, {gain}; up to {100 * WORRYING_ERROR:g} passes"
+        f"{proviso}. {failures}It tests the mending of contacts, and says nothing of the disease."
     )
 
 
@@ -128,6 +142,8 @@ def self_check_table(check: SelfCheck) -> TextTable:
         + f"It was raised {check.beta_factor:.2g}-fold, to match the whole population's. "
         * (check.beta_factor >= 1.05)
     )
-    title = f"Self-check: {'passed' if passed(check) else 'failed'}"
+    if failed := check.reconstructed.failure_rate:
+        note += f"The last row leaves out the {failed:.0%} of reconstructions that failed. "
+    title = f"Self-check: {check.verdict}"
     header = ["", *shown.values(), "Error"]
     return TextTable(title, header, rows, f"{note}Error is {meaning}.", Place.METHOD)

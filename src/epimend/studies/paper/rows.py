@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ...inference.errors import distance
 from ...inference.outcome import HISTOGRAM_EDGES, Outcome, histogram
 from ...inference.phases import Source
-from ...inference.trials import UNCORRECTED, Cell, distance
+from ...inference.trials import UNCORRECTED, Cell
 from ...network.statistics import cosine_similarity
 from .lab import Lab, Variant
 from .structure import QUANTITIES

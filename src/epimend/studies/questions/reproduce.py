@@ -14,6 +14,8 @@ from ...base.plain import BULK, plain
 from ...epidemics.models import SIR, Model, is_plain
 from ...execution.runner import Runner, Running
 from ...network.contacts import ContactNetwork, without_missing
+from ...network.provenance import warn_caller
+from ..caveats import doubts_about_weekends
 from ..finish import repeatable
 from ..paper.catalogue import DISEASES, ITEMS
 from ..paper.lab import FULL, QUICK, Lab, Subject
@@ -68,7 +70,7 @@ def reproduce(
         network, model: Your own data and an SIR model, to use in place of the paper's.
     """
     asked = Arguments("reproduce", locals())
-    names, notes = chosen_items(only), []
+    names, notes, doubts = chosen_items(only), [], []
     if network is None:
         if model is not None:
             raise InputError("the paper fixes its own rates; --beta and --mu go with your own data")
@@ -83,6 +85,7 @@ def reproduce(
         raise InputError("give your own contacts or --data, not both")
     else:
         subjects = {OWN: _own_subject(network, model)}
+        warn_caller(doubts := doubts_about_weekends(network, None, term=False))
         grouped = subjects[OWN].network.population.has_groups
         if skipped := [name for name in names if ITEMS[name].needs_groups and not grouped]:
             notes.append(f"Left out for want of groups: {', '.join(skipped)}.")
@@ -110,6 +113,6 @@ def reproduce(
             "Seed": str(runner.seed),
         },
         notes=(*notes, *(note for source in sources for note in source.notes)),
-        warnings=tuple(warning for source in sources for warning in source.warnings),
+        warnings=(*doubts, *(warning for source in sources for warning in source.warnings)),
     )
     return repeatable(result, asked)

@@ -22,6 +22,7 @@ from ...inference.trials import UNCORRECTED, Cell, Drop, run_cells
 from ...network.contacts import ContactNetwork, require_network, require_times, without_missing
 from ...surrogates.resampling import SCHEMES, Gaps
 from ...surrogates.shares import UnrecordedValue, exact_shares
+from ..caveats import validation_doubts
 from ..finish import Findings, finish
 from ..plan import plan_study
 from ..result import Result
@@ -97,7 +98,7 @@ def validate(
         score = partial(run_cells, runner, workspace, experiment, full, phase="Resampling")
         cells = score(gaps=gaps, methods=names, runs=runs, resamplings=resamplings)
 
-    found = Findings(runner.seed, experiment)
+    found = Findings(runner.seed, experiment, warnings=validation_doubts(cells))
     if left_out := network.population.missing.sum():
         found.notes.append(f"The {left_out} people who were already missing play no part.")
     found.settings = {"resamplings": resamplings, "drop": drops, "methods": names}
