@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from common import FAST, in_parallel, print_table
+from offices import KEPT_ASIDE, TRIED
 from scoring import PUBLIC, Cell, errors, left_out, listed
 
 METHODS = ("none", "wst", "standin")
@@ -46,6 +47,8 @@ def report(
 
 if __name__ == "__main__":
     report("A slow disease", PUBLIC)
+    report("Offices that the model was chosen on", [*TRIED])
+    report("Offices that were kept aside", [*KEPT_ASIDE])
     report("A fast disease", [*FAST, "hospital"], "fast")
     report("Other structure", ["synthetic", "thiers13 unlabelled"])
     report(

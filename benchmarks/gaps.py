@@ -57,7 +57,9 @@ def lengths(name: str) -> list[object]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=PUBLIC)
+    parser.add_argument(
+        "names", nargs="*", default=PUBLIC, help="recordings, or offices such as office5"
+    )
     parser.add_argument("--lengths", action="store_true", help="check --extend auto instead")
     parser.add_argument("--half-days", action="store_true", help="keep partly recorded days")
     given = parser.parse_args()

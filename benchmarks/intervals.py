@@ -10,6 +10,7 @@ from unittest.mock import patch
 
 import numpy as np
 from common import in_parallel, print_table
+from offices import KEPT_ASIDE
 from scoring import PUBLIC, as_totals, days_in, leaving_out, load, model_for
 
 import epimend as em
@@ -20,10 +21,11 @@ SCENARIOS = {
     "vaccine": em.Vaccination(coverage=0.3, efficacy=0.8),
     "isolation": em.Isolation(delay="2d", compliance=0.7),
 }
+ASIDE = tuple(KEPT_ASIDE)[:2]
 # For each kind of study: the disease, the data sets, and the shares of people hidden.
 KINDS = {
-    "beta": ("slow", PUBLIC, (0.6,)),
-    "r0": ("r0", PUBLIC, (0.6,)),
+    "beta": ("slow", (*PUBLIC, *ASIDE), (0.6,)),
+    "r0": ("r0", (*PUBLIC, *ASIDE), (0.6,)),
     "compare": ("slow", ("sfhh", "hospital"), (0.6,)),
     "gaps": ("slow", ("invs13", "thiers13"), (0.3,)),
     "gaps-flu": ("flu", ("invs13", "thiers13", "hospital", "malawi"), (0.3,)),
@@ -57,6 +59,7 @@ def figures(setting: Setting, sample: em.ContactNetwork, **options: Any) -> list
         else:
             whole = em.estimate(sample, model, **options).population
             wanted = [(whole, name) for name in STATISTICS]
+            wanted += [(group, "attack_rate") for group in whole.groups.values()]
     return [
         [getattr(x, name), *(getattr(x, f"{name}_interval") or [np.nan] * 2)] for x, name in wanted
     ]
@@ -96,7 +99,7 @@ def summary(found: np.ndarray) -> list[str]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", nargs="*", default=PUBLIC)
+    parser.add_argument("--data", nargs="*", default=(*PUBLIC, *ASIDE))
     parser.add_argument("--kinds", nargs="*", default=[*KINDS])
     parser.add_argument("--drops", nargs="*", type=float, help="in place of each kind's own")
     parser.add_argument("--studies", type=int, default=200)
@@ -119,12 +122,14 @@ if __name__ == "__main__":
 
     def row(setting: Setting) -> list[str]:
         found = np.array([next(results) for _ in seeds])
-        shares.append(covered(found))
-        return [*map(str, setting), *summary(found)]
+        main, groups = found[:, :2], covered(found[:, 2:])
+        shares.append(covered(main))
+        return [*map(str, setting), *summary(main), f"{groups.mean():.0%}" if len(groups) else ""]
 
     print(
         "The first statistic is the chance of a large outbreak, and the second its size. For "
         "compare, they are cases averted and a difference."
     )
-    print_table(["kind", "data", "f", "bias", "error", "covered", "width"], map(row, settings))
+    header = ["kind", "data", "f", "bias", "error", "covered", "width", "groups covered"]
+    print_table(header, map(row, settings))
     print(f"\nIn all, {np.mean(shares):.1%} were covered.")

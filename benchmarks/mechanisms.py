@@ -7,6 +7,7 @@ from unittest.mock import patch
 
 import numpy as np
 
+from epimend.surrogates.standin.unevenness import Match
 from epimend.surrogates.time import ties
 from epimend.surrogates.untimed import burst_kernels
 
@@ -19,11 +20,11 @@ SWITCHES: dict[str, dict[str, dict[str, Any]]] = {
         "denser small groups": {
             "standin.blocks.densities_by_size": lambda x, n, _: np.full(len(n), x.sum() / n.sum())
         },
-        "borrowing": {"standin.copying.own_shares": lambda x, _: np.sign(x.links)},
+        "borrowing": {"standin.copying.own_shares": lambda x, *_: np.sign(x.links)},
         "moving": {"standin.copying.chance_of_moving": lambda weights, _: 0 * weights},
         "staying": {"standin.copying.chance_of_moving": lambda weights, _: 1 + 0 * weights},
-        "moving to a similar rank": {"standin.copying.matching_correlation": lambda *_: 0.0},
-        "holding the unevenness": {"standin.copying.matching_correlation": lambda *_: 1.0},
+        "moving to a similar rank": {"standin.copying.match_unevenness": lambda *_: Match(0, 0)},
+        "holding the unevenness": {"standin.copying.match_unevenness": lambda *_: Match(1, 0)},
         "days there": {"standin.moving.DaysThere.draw": lambda self, _: np.ones_like(self.met)},
         "openness": {"standin.copying.openness": lambda _: 1.0},
         "communities": {"standin.communities.find_communities": lambda _: None},

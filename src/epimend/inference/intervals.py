@@ -30,8 +30,6 @@ LEVEL = 0.9
 _RECONSTRUCTIONS = 2
 # Each of a replicate's reconstructions gets this share of the study's runs.
 _RUN_SHARE, _LEAST_RUNS = 0.05, 40
-# The real bias is taken to be this multiple of the one that the bootstrap sees.
-_BIAS_FACTOR = 2.0
 
 _SHARES = ("p_large", "mean_size", "prevalence", "p_detected", "attack_rate")
 
@@ -92,9 +90,6 @@ def _interval(
     # Measured from the estimate, so the method's bias widens the interval. Shifting the interval
     # by that bias instead covered less often, as the bootstrap can get its sign wrong.
     scatter = np.mean((values[known] - value) ** 2)
-    # A reconstruction already has the method's bias, so reconstructing it again shows only a part.
-    seen = (values[known].mean() - value) ** 2 - values[known].var(ddof=1) / known.sum()
-    scatter += (_BIAS_FACTOR**2 - 1) * max(seen, 0)
     # The replicates have few runs, so part of their scatter is noise that the estimate lacks.
     participation = max(scatter - np.nan_to_num(noise[known]).mean(), scatter / 4)
     # As in Student's interval, few participants both understate the scatter within their groups

@@ -54,11 +54,15 @@ def _use(workspace: Workspace, task: _Uses) -> _Found:
         whole = workspace.whole(seed, task.number)
     except ReconstructionError:
         return _Found(None, None, ())
-    key = derive_seed(seed, "population")
+    key, played = (
+        derive_seed(seed, "population"),
+        workspace.for_bootstrap if task.replicates else workspace,
+    )
+    world = whole if played is workspace else played.whole(seed, task.number)
     return _Found(
         experiment.run(IndexedNetwork(whole), task.runs, key) if task.runs else None,
         measure(workspace, whole, lean, seed, task.number, True) if task.measured else None,
-        tuple(replicate(workspace, whole, lean, task.study_runs, seed, k) for k in task.replicates),
+        tuple(replicate(played, world, lean, task.study_runs, seed, k) for k in task.replicates),
     )
 
 

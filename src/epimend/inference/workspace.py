@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..base.lazy import lazy
 from ..base.seeds import stream
 from ..base.stopping import stop_if_asked
 from ..epidemics.engines import IndexedNetwork
 from ..network.contacts import ContactNetwork, fingerprint
 from ..network.population import SURROGATE, Population
+from ..surrogates.presence import PeopleOnSite
 from ..surrogates.recipe import Recipe
 from ..surrogates.reconstruction import Reconstructor, with_times
 
@@ -35,6 +38,19 @@ class Workspace:
     @lazy
     def reconstructor(self) -> Reconstructor:
         return Reconstructor(self.network, self.recipe)
+
+    @lazy
+    def for_bootstrap(self) -> Workspace:
+        """Its reconstructions play the population, so they must be as uneven as the sample.
+
+        Those that are smoothed already would hide what smoothing does to the answer. Where time or
+        timelines are drawn before the people, the doubt about those is much the larger.
+        """
+        builder = self.reconstructor
+        first = builder.stages[0] if builder.stages else None
+        if isinstance(first, PeopleOnSite) and (share := builder.people.matching_borrowing()) < 1:
+            return Workspace(self.network, replace(self.recipe, borrowing=share))
+        return self
 
     @property
     def people(self) -> Population:

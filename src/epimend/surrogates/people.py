@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from ..network.population import SURROGATE
 from .adequacy import doubts_about
 from .paper.methods import PAPER_METHODS
 from .recipe import Stage
+
+if TYPE_CHECKING:
+    from .standin.copying import StandIn
 
 _Draw = Callable[[np.random.Generator], ContactNetwork]
 
@@ -41,6 +45,9 @@ class MissingPeople(Stage):
     def _learn(self, network: ContactNetwork) -> _Draw:
         if self.recipe.method in PAPER_METHODS:
             return partial(PAPER_METHODS[self.recipe.method], network)
+        return self._stand_in(network, self.recipe.borrowing)
+
+    def _stand_in(self, network: ContactNetwork, borrowing: float) -> StandIn:
         from .standin.communities import grouped_by
         from .standin.copying import StandIn
 
@@ -52,7 +59,7 @@ class MissingPeople(Stage):
             )
         found = self.communities
         grouped = network if found is None else grouped_by(network, found)
-        return StandIn(grouped, self._unnoticed, self.recipe.activity)
+        return StandIn(grouped, self._unnoticed, self.recipe.activity, borrowing)
 
     @lazy
     def _unnoticed(self) -> Floats:
@@ -64,6 +71,20 @@ class MissingPeople(Stage):
     @lazy
     def _from_sample(self) -> _Draw:
         return self._learn(self.sample)
+
+    def matching_borrowing(self) -> float:
+        """The most borrowing with which reconstructions can be as uneven as the sample, or 0.
+
+        Borrowing evens out groups, which is right where they differ by chance, and wrong where
+        they really differ, as a ward's doctors and patients do. One sample cannot tell which.
+        """
+        from .standin.copying import StandIn
+
+        usual = self._from_sample
+        if not isinstance(usual, StandIn) or usual.match.shortfall <= 0:
+            return 1.0
+        gain = usual.match.shortfall - self._stand_in(self.sample, 0.0).match.shortfall
+        return 1 - usual.match.shortfall / max(gain, usual.match.shortfall)
 
     def __call__(self, network: ContactNetwork, rng: np.random.Generator) -> ContactNetwork:
         draw = self._from_sample if network is self.sample else self._learn(network)

@@ -20,6 +20,7 @@ class Recipe:
     over the participants'; None makes them like their group's. ``unrecorded`` is the share of all
     true contact time that sensors could not record, within groups and between them. ``places``
     names the groups whose members stand for places, such as beds, that are always in use.
+    ``borrowing``, from 0 to 1, scales the share of its links' timelines that a group borrows.
     """
 
     method: str = DEFAULT_METHOD
@@ -29,6 +30,7 @@ class Recipe:
     activity: float | None = None
     unrecorded: tuple[float, float] | None = None
     places: tuple[str, ...] = ()
+    borrowing: float = 1.0
 
 
 class Stage:

@@ -49,7 +49,7 @@ def test_a_small_group_is_taken_to_be_denser():
     ]
     groups = np.repeat(list("ABCD"), sizes).tolist()
     sample = network_of([(i, j, 0, 1) for i, j in pairs], groups=groups, missing=range(283, 290))
-    # k comes from 800 links, so its standard error is 3.5%. All groups together have 0.036.
+    # K comes from 800 links, so its standard error is 3.5%. All groups together have 0.036.
     assert Blocks(sample).density[3] == pytest.approx(true[3], rel=0.1)
 
 

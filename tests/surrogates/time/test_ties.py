@@ -12,7 +12,7 @@ from epimend.surrogates.time.ties import (
     rate_posteriors,
 )
 
-# b, c and γ within groups and between them, then α, β and log σ.
+# b, q and γ within groups and between them, then α, δ and log σ.
 TRUE = np.array([-0.5, 0.6, 0.4, -1.2, 0.5, 0.2, 0.5, 2.5, -0.1])
 DAYS = 8
 
@@ -21,9 +21,9 @@ DAYS = 8
 def drawn():
     """250 links for each kind and third of common ties, and their true log rates."""
     rng, logs = np.random.default_rng(1), []
-    for b, c, tilt in TRUE[:6].reshape(2, 3):
+    for b, q, tilt in TRUE[:6].reshape(2, 3):
         for z in (-1, 0, 1):
-            density = np.exp((b + tilt * z) * LOG_RATES - c * LOG_RATES**2 / 2)
+            density = np.exp((b + tilt * z) * LOG_RATES - q * LOG_RATES**2 / 2)
             seen = density * -np.expm1(-DAYS * np.exp(LOG_RATES))
             logs.append(rng.choice(LOG_RATES, 250, p=seen / seen.sum()))
     logs = np.concatenate(logs)

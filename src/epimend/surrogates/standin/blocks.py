@@ -8,9 +8,9 @@ This is linear empirical Bayes: true densities scatter about m with the variance
 groups and between them, m and φ are fitted apart. Between groups, m is one number. Within a group
 of n people it is
 
-    m = 1 − exp(−k / (n − 1)),
+    m = 1 − exp(−K / (n − 1)),
 
-as if each person made k ties to random group mates, so a small group is the denser. Blocks between
+as if each person made K ties to random group mates, so a small group is the denser. Blocks between
 groups are listed only if they have a link, so the cost does not follow the square of the number
 of groups.
 """
@@ -48,7 +48,7 @@ def _scatter(chi_square: float, blocks: float, pairs: float, squared_pairs: floa
 
 
 def densities_by_size(links: Floats, pairs: Floats, sizes: Floats) -> Floats:
-    """m within each group, with the k that gives as many links in all as were seen."""
+    """m within each group, with the K that gives as many links in all as were seen."""
     from scipy.optimize import brentq
 
     def densities(log_ties: float) -> Floats:

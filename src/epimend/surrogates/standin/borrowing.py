@@ -14,6 +14,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints, drawn_between, rounded_in_turn
 from ...network.contacts import pair_keys
+from ..adequacy import LOW_PARTICIPATION
 from .blocks import Blocks, pairs_between
 
 # ``benchmarks/tuning.py`` fits these constants.
@@ -31,11 +32,15 @@ class Borrowed(NamedTuple):
     other: Ints
 
 
-def own_shares(blocks: Blocks, openness: float) -> Floats:
-    """By block. ``openness``, from 0 to 1, scales h."""
+def own_shares(blocks: Blocks, openness: float, borrowing: float) -> Floats:
+    """By block. ``openness`` scales h, and ``borrowing`` the rest of the share within groups."""
     links, inside = blocks.links, blocks.is_within
     half = openness * np.where(inside, HALF_OWN_WITHIN, HALF_OWN_BETWEEN)
     shares = links**2 / np.maximum(links**2 + half**2, 1)
+    # Even with no borrowing, a thin group's few links are copied no more often than they would be
+    # at the lowest participation that is still useful.
+    most = np.minimum(links / LOW_PARTICIPATION**2 / blocks.wanted.clip(1e-9), 1)
+    shares += (1 - borrowing) * np.maximum(most - shares, 0) * inside
     # A block that holds every link of its kind has nobody to borrow from.
     alone = links == np.where(inside, links[inside].sum(), links[~inside].sum())
     return np.where(alone & (links > 0), 1, shares)

@@ -21,19 +21,22 @@ from .borrowing import borrow, most_unlisted, own_shares
 from .copy_kernels import CopiedLinks, Ranks, place_copies
 from .moving import DaysThere, chance_of_moving, openness
 from .tilting import Tilt, Tilting
-from .unevenness import link_activity, matching_correlation
+from .unevenness import link_activity, match_unevenness
 
 
 class StandIn:
     """What one sample says about its missing people. Call it to draw a whole population.
 
     ``unnoticed`` is each participant's chance of having been there on a day with no contact.
-    ``activity`` is the missing people's mean contact time over the participants', if it is not left
-    to the groups.
+    ``activity`` and ``borrowing`` are as in a ``Recipe``.
     """
 
     def __init__(
-        self, sample: ContactNetwork, unnoticed: Floats, activity: float | None = None
+        self,
+        sample: ContactNetwork,
+        unnoticed: Floats,
+        activity: float | None = None,
+        borrowing: float = 1.0,
     ) -> None:
         self.sample, self.weights = sample, sample.timelines.weights.astype(float)
         self.heaviest_first = largest_first(sample.timelines.weights)
@@ -42,7 +45,7 @@ class StandIn:
 
         self.blocks = blocks = Blocks(sample)
         scale = openness(sample)
-        own = own_shares(blocks, scale)
+        own = own_shares(blocks, scale, borrowing)
         self.copies = (own * blocks.wanted / np.maximum(blocks.links, 1))[blocks.of_link]
         self.to_borrow = (1 - own) * blocks.wanted
         self.staying = 1 - scale * chance_of_moving(self.weights, self.copies.mean())
@@ -50,7 +53,7 @@ class StandIn:
         self.ends = np.column_stack([sample.first, sample.second])
         self._check_size()
         # Before any tilt, since only then is the sample like a random part of the whole.
-        self.correlation = matching_correlation(sample, self._draw)
+        self.match = match_unevenness(sample, self._draw)
         if activity is not None:
             self.tilt = Tilting(sample, self.activity).towards(activity)
             self._check_size()
@@ -62,7 +65,7 @@ class StandIn:
         check_limit("SURROGATE_CONTACTS", expected, "surrogate contacts")
 
     def __call__(self, rng: np.random.Generator) -> ContactNetwork:
-        return self._draw(rng, self.correlation)
+        return self._draw(rng, self.match.correlation)
 
     def _draw(self, rng: np.random.Generator, correlation: float) -> ContactNetwork:
         sample, people = self.sample, self.sample.population

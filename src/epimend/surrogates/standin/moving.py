@@ -38,7 +38,7 @@ def openness(sample: ContactNetwork) -> float:
 
 
 def chance_of_moving(weights: Floats, copies: float) -> Floats:
-    """n w² / (n w² + (H w̄)²) for a link of weight w, where links are copied n times on average.
+    """C W² / (C W² + (H W̄)²) for a link of weight W, where links are copied C times on average.
 
     Copies of a strong tie that stayed with its ends would only double a path that is already
     there, and so add little risk.

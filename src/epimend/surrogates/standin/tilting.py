@@ -1,7 +1,7 @@
 """Missing people who are more, or less, sociable than the participants.
 
-Donors are then drawn by exponential tilting: a participant has the weight exp(γz), where z is the
-normal score of their activity in their group. γ is set so that the missing people's expected
+Donors are then drawn by exponential tilting: a participant has the weight exp(ξZ), where Z is the
+normal score of their activity in their group. ξ is set so that the missing people's expected
 contact time is the stated multiple of the participants'. Where people differ too little for that,
 the rest comes from scaling the number of the missing people's links.
 """
@@ -15,7 +15,7 @@ import numpy as np
 from ...base.arrays import Floats, offsets_of
 from ...network.contacts import ContactNetwork
 
-# Beyond this γ, a few participants would be everyone's donor.
+# Beyond this ξ, a few participants would be everyone's donor.
 _STEEPEST = 2.0
 
 

@@ -11,6 +11,7 @@ truth. The copula's correlation is set so that this holds, which is indirect inf
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -50,15 +51,24 @@ def random_parts(people: Population, rng: np.random.Generator) -> list[Mask]:
     return list(parts)
 
 
-def matching_correlation(
+class Match(NamedTuple):
+    """``shortfall`` is the sample's unevenness less that with a correlation of 1. Where it is
+    positive, no correlation is high enough."""
+
+    correlation: float
+    shortfall: float
+
+
+def match_unevenness(
     sample: ContactNetwork, draw: Callable[[np.random.Generator, float], ContactNetwork]
-) -> float:
-    """From 0 to 1, by interpolating between three trials. It depends on the sample alone.
+) -> Match:
+    """By interpolating between three trials. The answer depends on the sample alone.
 
     ``draw`` makes a reconstruction with a given correlation.
     """
-    parts = random_parts(sample.population, stream(0, "parts"))
-    tried = np.linspace(0, 1, 3)
-    found = [unevenness(draw(stream(0, "trial"), x), parts) for x in tried.tolist()]
+    parts, tried = random_parts(sample.population, stream(0, "parts")), np.linspace(0, 1, 3)
+    found = np.maximum.accumulate(
+        [unevenness(draw(stream(0, "trial"), x), parts) for x in tried.tolist()]
+    )
     wanted = unevenness(sample, [sample.population.participants])
-    return float(np.interp(wanted, np.maximum.accumulate(found), tried))
+    return Match(float(np.interp(wanted, found, tried)), float(wanted - found[-1]))

@@ -30,9 +30,9 @@ def match_donors(met: LinkDays, places: Floats, kinds: Ints, logs: Floats) -> Do
 def calibration(
     donors: Donors, kind: int, expected: Floats, weights: Floats, wanted: float
 ) -> float:
-    """The factor k, between 1/e and e, on every λx of one kind that gives ``wanted`` ticks in all:
+    """The factor F, between 1/e and e, on every λx of one kind that gives ``wanted`` ticks in all:
 
-        Σ weight × (1 − exp(−kλx)) × (mean ticks of the donors for kλx) = wanted,
+        Σ weight × (1 − exp(−Fλx)) × (mean ticks of the donors for Fλx) = wanted,
 
     where ``expected`` has the λx of pairs on days.
     """

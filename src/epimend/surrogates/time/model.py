@@ -68,7 +68,7 @@ def propensity(people: Attendees, recorded_share: float) -> Floats:
     """Each person's share of the unseen ties, up to a factor.
 
     On the recorded days it is θ ** (1 / η), since degree grows as the number of ties ** η. Part of
-    being busy does not last, so the power falls towards 1 as more of the days are new.
+    being busy does not last, so the power falls to 1 with ``recorded_share``, which is ψ.
     """
     return people.sociability ** (1 + recorded_share * (1 / priors.PUBLIC.mean("accumulation") - 1))
 

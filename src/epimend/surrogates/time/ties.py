@@ -3,19 +3,19 @@
 On a day with *exposure* x, a pair with rate λ
 
     meets with chance 1 − exp(−λx),
-    and then has a contact time t with  log₂ t ~ Logistic(α + β log(1 + λx), scale σ).
+    and then has a contact time t with  log₂ t ~ Logistic(α + δ log(1 + λx), scale σ).
 
 So t has a power-law tail, and a pair that hardly ever meets can still have one long talk.
 
 Rates are log-normal, within groups and between them: u = log λ has the log density
 
-    (b + γ z) u − c u² / 2,
+    (b + γ z) u − q u² / 2,
 
 where z is −1, 0 or 1 for the third of links with the weakest, middle or strongest common ties.
 Only pairs that met are links, so the likelihood is zero-truncated. The parameters are the posterior
 mode under normal priors from public data.
 
-Only a pair's repeated days tell α, β and σ from the rates. Fitted to one day, they make ties seem
+Only a pair's repeated days tell α, δ and σ from the rates. Fitted to one day, they make ties seem
 far more lasting than they are. So with D recorded days their priors narrow by the factor 1 − 1 / D.
 """
 
@@ -42,7 +42,7 @@ _NEGLIGIBLE = -600.0
 # The parameters are fitted to at most so many links, for speed.
 _MOST_LINKS = 1500
 
-# The parameters, in order: (b, c, γ) within groups, the same between groups, and (α, β, log σ).
+# The parameters, in order: (b, q, γ) within groups, the same between groups, and (α, δ, log σ).
 PARAMETERS = ("rates_within", "rates_between", "contact_times")
 # A stratum is a kind of link and a value of z. By parameter and stratum, its term in the density.
 _STRATA = [(kind, z) for kind in (0, 1) for z in (-1, 0, 1)]
@@ -83,7 +83,7 @@ def _strata(evidence: Evidence) -> Ints:
 def _log_meetings(times: Floats) -> Floats:
     """The log chance of a meeting of each length, by (doublings, exposure) and then by rate.
 
-    The first axis has that, and then its derivatives with respect to α, β and log σ.
+    The first axis has that, and then its derivatives with respect to α, δ and log σ.
     """
     from scipy.special import expit
 

@@ -1,11 +1,11 @@
 """From what people reported to what sensors would have recorded.
 
-Pairs in which both kept a diary show the chance p that a contact is reported, by capture and
-recapture. Each report then stands for (1 − p)² / 2p contacts that neither end reported. That still
+Pairs in which both kept a diary show the chance ε that a contact is reported, by capture and
+recapture. Each report then stands for (1 − ε)² / 2ε contacts that neither end reported. That still
 misses those too brief for either to recall, and reported durations are far longer than time face
-to face. So brief contacts are added, and a pair whose two reports average R seconds gets
+to face. So brief contacts are added, and a pair whose two reports average Y seconds gets
 
-    sensed seconds ~ Gamma(mean = floor + share × R).
+    sensed seconds ~ Gamma(mean = floor + share × Y).
 
 These values come from the one day on which Thiers13 had diaries as well as sensors.
 """
@@ -54,7 +54,7 @@ def _mean_sensed(reported: Floats) -> Floats:
 
 
 def reporting_chances(said: Reports, contact: Ints) -> Floats:
-    """p for each class of duration: how often the other end reported the same ``contact``."""
+    """ε for each class of duration: how often the other end reported the same ``contact``."""
     length, mutual = np.searchsorted(_LENGTHS, said.seconds), np.bincount(contact)[contact] == 2
     overall = (mutual.sum() + 1) / (len(mutual) + 2)
     agreed, made = (np.bincount(length, x, len(_LENGTHS) + 1) for x in (mutual, None))
