@@ -40,7 +40,7 @@ STUDIES = {
 def test_a_saved_result_loads_whole_and_its_page_stands_alone(study, tmp_path):
     result = STUDIES[study]()
     saved = em.save_result(result, tmp_path)
-    assert set(saved) == set(tmp_path.iterdir()) <= set(possible_files(tmp_path))
+    assert set(saved) == set(tmp_path.iterdir()) <= set(possible_files(tmp_path, "png"))
     loaded = em.load_result(tmp_path)
     assert type(loaded) is type(result)
     assert loaded.to_dict(full=True) == result.to_dict(full=True)

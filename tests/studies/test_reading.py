@@ -466,7 +466,8 @@ def test_cases_with_no_date_count_in_the_fit():
     some, every = (fit({"onset": onsets + ["unknown"] * n}) for n in (0, 18))
     assert (every.cases, every.reading.undated, sum(every.curve.observed)) == (27, 18, 9)
     assert every.checks["cases"].observed == 27
-    assert every.checks["cases"].range[1] > 1.3 * some.checks["cases"].range[1]
+    assert every.checks["cases"].range[0] > 9 > some.checks["cases"].range[0]
+    assert every.introductions > 1.3 * some.introductions
     assert every.curve.fitted[2].sum() < 14
 
 

@@ -28,7 +28,7 @@ DAY, SHIFT = 4320, 1440
 
 def recording_doubts(network, places=(), mends=True):
     model = em.SIR(0, 1e-5, stay=dict.fromkeys(places, "7d"))
-    return doubts_about_recording(network, Experiment(model, "event", 0.2), True, mends)
+    return doubts_about_recording(network, Experiment(model, "event", 0.2), 7, mends)
 
 
 def factory(days=4, team=6, rota=None):

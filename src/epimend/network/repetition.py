@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Mask
 from ..base.units import DAY
 from .contacts import ContactNetwork
-from .rhythm import Rhythm
+from .days import days_of
 
 _SAMPLE = 200_000
 # Someone is a visitor if all their contacts fall within this share of the active hours.
@@ -49,7 +49,11 @@ def visitors(network: ContactNetwork) -> Mask:
 
 
 def closed_days(network: ContactNetwork) -> int:
-    """How many whole days of the recording have no contact. Totals cannot show that."""
+    """How many days between the first contact and the last have none. Totals cannot show that."""
     if network.totals or not network.n_links or network.schedule.resolution > DAY:
         return 0
-    return int(Rhythm(network).empty.sum())
+    days, (starts, ends) = days_of(network), network.timelines.some_contacts(_SAMPLE)
+    edges = days.edges(days.count(network.schedule.span))
+    first, after = np.searchsorted(edges, starts, "right") - 1, np.searchsorted(edges, ends)
+    begun, over = (np.bincount(x, minlength=len(edges) + 1).cumsum() for x in (first, after))
+    return int(np.sum((begun == over)[first.min() : after.max()]))

@@ -1,6 +1,7 @@
 """Reading totals and diaries."""
 
 import numpy as np
+import polars as pl
 import pytest
 from checks import refused
 
@@ -203,3 +204,10 @@ def test_diaries_kept_on_different_days(read):
 def test_diaries_that_make_no_network(read, rows, message):
     with refused(message):
         read("\n".join(["part_id,cont_id,duration_multi", *rows]))
+
+
+@pytest.mark.parametrize(("lengths", "seconds"), [((0.01, 0.025), [100, 40]), ((60, 80), [60, 80])])
+def test_a_graphs_length_is_no_duration(lengths, seconds):
+    rows = {"source": ["a", "b"], "target": ["b", "c"], "weight": [100, 40], "length": lengths}
+    network = em.read_contacts(pl.DataFrame(rows), covers="1d", duration_unit="s")
+    assert network.weights.tolist() == seconds

@@ -141,7 +141,8 @@ def lay_out(table: Table, given: dict[str, str] | list[str]) -> Layout:
     roles = given_roles(table, given, CONTACT_NAMES, "--columns")
     stated, skipped = frozenset(roles), frozenset[int]()
     if isinstance(given, dict):
-        _add_named(table, roles)
+        skipped = _graph_lengths(table) - set(roles.values())
+        _add_named(table, roles, skipped)
     else:
         words = [*map(plain, given), *[""] * (table.width - len(given))]
         skipped = frozenset(k for k, word in enumerate(words) if word in ("", "skip"))
@@ -158,9 +159,22 @@ def _unclear(table: Table, what: str) -> InputError:
     )
 
 
-def _add_named(table: Table, roles: Roles) -> None:
+def _graph_lengths(table: Table) -> frozenset[int]:
+    """A ``length`` that is 1 / ``weight``, as from ``to_networkx``, is no length of time."""
+    columns = {name: k for k, name in enumerate(table.header or ())}
+    if not {"length", "weight"} <= columns.keys():
+        return frozenset()
+    length, weight = (
+        table.sample[str(columns[name])].cast(pl.Float64, strict=False).to_numpy()
+        for name in ("length", "weight")
+    )
+    return frozenset([columns["length"]] * bool((abs(length * weight - 1) < 1e-6).all()))
+
+
+def _add_named(table: Table, roles: Roles, skipped: frozenset[int]) -> None:
     """Fill the roles that the user left open with the columns that have their usual names."""
-    free = {k: name for k, name in enumerate(table.header or []) if k not in roles.values()}
+    taken = {*roles.values(), *skipped}
+    free = {k: name for k, name in enumerate(table.header or []) if k not in taken}
     _add_pair(table, roles, free, ("i", "j"), PEOPLE_PAIRS)
     _add_pair(table, roles, free, ("group_i", "group_j"), GROUP_PAIRS)
     closed = {"start"} if "time" in roles else {"time"} if "start" in roles else set()

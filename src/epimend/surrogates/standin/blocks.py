@@ -49,14 +49,16 @@ def _scatter(chi_square: float, blocks: float, pairs: float, squared_pairs: floa
 
 def densities_by_size(links: Floats, pairs: Floats, sizes: Floats) -> Floats:
     """m within each group, with the K that gives as many links in all as were seen."""
-    from scipy.optimize import brentq
-
-    def densities(log_ties: float) -> Floats:
-        return -np.expm1(-np.exp(log_ties) / np.maximum(sizes - 1, 1))
-
-    if links.sum() in (0, pairs.sum()):
-        return np.full(len(sizes), links.sum() / pairs.sum())
-    return densities(brentq(lambda x: pairs @ densities(x) - links.sum(), -40, 40))
+    if links.sum() == pairs.sum():
+        return np.ones(len(sizes))
+    # Newton's method rises straight to the root, as the sum is concave in K. Importing scipy's
+    # solvers would take a tenth of a whole estimate's time.
+    ties, mates, step = 0.0, np.maximum(sizes - 1, 1), np.inf
+    while step > 1e-9 * ties:
+        unlinked = pairs * np.exp(-ties / mates)
+        step = (links.sum() - pairs.sum() + unlinked.sum()) / np.sum(unlinked / mates)
+        ties += step
+    return -np.expm1(-ties / mates)
 
 
 class Blocks:

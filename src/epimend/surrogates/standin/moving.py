@@ -51,9 +51,11 @@ def chance_unnoticed(sample: ContactNetwork) -> Floats:
     days, people = days_of(sample), sample.population
     count = days.count(sample.schedule.span)
     degrees = daily_degrees(sample, link_days(sample, days.edges(count)), count)
-    degrees = degrees[:, degrees.any(axis=0)]
-    observable = np.ones(degrees.shape) * people.participants[:, None]
-    return Attendance(degrees, observable, people.group, priors.PUBLIC).chance_unnoticed()
+    seen, chances = people.participants, np.ones(len(people))
+    degrees = degrees[seen][:, degrees.any(axis=0)]
+    attendance = Attendance(degrees, np.ones(degrees.shape), people.group[seen], priors.PUBLIC)
+    chances[seen] = attendance.chance_unnoticed()
+    return chances
 
 
 class DaysThere:

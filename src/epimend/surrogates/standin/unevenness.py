@@ -17,7 +17,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Mask
 from ...base.seeds import stream
-from ...network.contacts import ContactNetwork, sum_by_person
+from ...network.contacts import ContactNetwork
 from ...network.population import Population
 
 # The random parts hold about so many people together. More would only take longer.
@@ -30,25 +30,29 @@ def link_activity(network: ContactNetwork) -> Floats:
     return np.sqrt(network.timelines.weights)
 
 
-def unevenness(network: ContactNetwork, parts: list[Mask]) -> float:
-    """The coefficient of variation of people's activity within a part, averaged over ``parts``.
+def unevenness(network: ContactNetwork, parts: Mask) -> float:
+    """The coefficient of variation of people's activity within a part, averaged over the parts.
 
-    Its square is set by the sums over links and over pairs of links that share a person.
+    ``parts`` has a column for each. The coefficient's square is set by the sums over links and over
+    pairs of links that share a person.
     """
-    values, found = link_activity(network), []
-    for part in parts:
-        sums = sum_by_person(network, values * (part[network.first] & part[network.second]))[part]
-        found.append(sums.std() / max(sums.mean(), 1e-300))
-    return float(np.mean(found))
+    from scipy.sparse import coo_array
+
+    links = coo_array((link_activity(network), (network.first, network.second)), (len(parts),) * 2)
+    inside = parts.astype(float)
+    sums, count = (links @ inside + links.T @ inside) * inside, inside.sum(axis=0)
+    mean, mean_square = sums.sum(axis=0) / count, np.sum(sums**2, axis=0) / count
+    return float(np.mean(np.sqrt((mean_square - mean**2).clip(0)) / mean.clip(1e-300)))
 
 
-def random_parts(people: Population, rng: np.random.Generator) -> list[Mask]:
-    """Each takes as many people from each group as there are participants."""
+def random_parts(people: Population, rng: np.random.Generator) -> Mask:
+    """Each column takes as many people from each group as there are participants."""
     in_group_order = people.participants[np.argsort(people.group, kind="stable")]
-    parts = np.empty((-(-_PEOPLE_IN_PARTS // int(in_group_order.sum())), len(people)), bool)
-    for part in parts:
-        part[np.argsort(people.group + rng.random(len(people)))] = in_group_order
-    return list(parts)
+    count = -(-_PEOPLE_IN_PARTS // int(in_group_order.sum()))
+    shuffled = np.argsort(people.group + rng.random((count, len(people))))
+    parts = np.empty((len(people), count), bool)
+    parts[shuffled, np.arange(count)[:, None]] = in_group_order
+    return parts
 
 
 class Match(NamedTuple):
@@ -70,5 +74,5 @@ def match_unevenness(
     found = np.maximum.accumulate(
         [unevenness(draw(stream(0, "trial"), x), parts) for x in tried.tolist()]
     )
-    wanted = unevenness(sample, [sample.population.participants])
+    wanted = unevenness(sample, sample.population.participants[:, None])
     return Match(float(np.interp(wanted, found, tried)), float(wanted - found[-1]))
