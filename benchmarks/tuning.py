@@ -16,7 +16,7 @@ from offices import TRIED
 from scoring import CHOSEN, PUBLIC, Cell, effort, errors, outbreaks, resampled_errors, source_of
 
 OTHER_VALUES = {
-    "standin.moving.HALF_MOVED": (5.0, 12.0),
+    "standin.moving.HALF_MOVED": (6.0, 24.0),
     "standin.moving._LEAST_OPEN": (0.125, 0.5),
     "standin.moving._OVERLAPS": ((0.5, 0.7), (0.7, 0.9)),
     "standin.moving._STRONG_SHARE": (0.8, 0.95),

@@ -13,7 +13,7 @@ from ..attendance import Attendance
 
 # ``benchmarks/tuning.py`` fits these constants.
 # H: a link that is copied once moves half the time if it has this many times the mean weight.
-HALF_MOVED = 8.0
+HALF_MOVED = 12.0
 # Strong ties are the heaviest links that together hold this share of all contact time.
 _STRONG_SHARE = 0.9
 # Openness falls to this, as the overlap of strong ties rises through these values.
