@@ -28,7 +28,7 @@ _TIES = (
 _STAND_IN = (
     "Each missing person took after a participant of their group. The density of links within and "
     "between groups was estimated by empirical Bayes, and each surrogate link copied the timeline "
-    "of an observed one, placed so that people were as unequal in activity as in the sample."
+    "of an observed one, placed so that people were about as unequal as the sample implies."
 )
 
 
@@ -36,10 +36,14 @@ def data_paragraph(result: Result) -> list[str]:
     found = []
     if data := result.data:
         groups = f" in {data.groups} groups" * (data.groups > 1)
+        who = f"Nobody was known to be missing among the {data.people:,} people{groups}."
+        if data.participants < data.people:
+            who = f"{data.participants:,} of {data.people:,} people{groups} took part."
+        if result.kind == "validation":
+            who = f"Only the {data.people:,} participants{groups} were used."
         found.append(
             f"The data were {_SHAPES[data.shape]} over {format_duration(data.seconds, 3)}, with "
-            f"{data.links:,} pairs in contact. {data.participants:,} of {data.people:,} "
-            f"people{groups} took part."
+            f"{data.links:,} pairs in contact. {who}"
         )
         if data.unworn:
             found.append(f"Their sensors were off for about {data.unworn:.0%} of the time.")
@@ -98,4 +102,5 @@ def mending_paragraph(result: Result) -> list[str]:
         found.append(
             f"The priors and constants come from public recordings {cite_data(PUBLIC.estimates)}."
         )
-    return found + ["No recorded contact was altered."] * bool(data.mended)
+    kept = bool(data.mended) and data.shape == "contacts"
+    return found + ["Reconstruction altered no recorded contact."] * kept
