@@ -217,14 +217,18 @@ def against_gap(cells: Sequence[Cell], name: str, label: str, full: float | None
     gap = max(_GAPS, key=lambda x: (len(set(levels[x])) > 1, bool(levels[x][0])))
     varying = [x for x in _GAPS if x != gap and len(set(levels[x])) > 1]
     figure, axes = panel(_GAPS[gap], label)
-    lines: dict[str, list[tuple[float, float]]] = {}
+    lines: dict[str, list[Cell]] = {}
     for cell in cells:
         words = [SAMPLE if cell.method == UNCORRECTED else cell.method]
         words += [f"{x.replace('_', ' ')} {level_of(cell, x):g}" for x in varying]
-        lines.setdefault(", ".join(words), []).append((level_of(cell, gap), getattr(cell, name)))
+        lines.setdefault(", ".join(words), []).append(cell)
     colours, handles = colours_of(list(lines)), {}
-    for k, (key, points) in enumerate(lines.items()):
+    for k, (key, own) in enumerate(lines.items()):
         style: dict[str, Any] = look(k) | {"color": colours[key]}
+        points = [(level_of(cell, gap), getattr(cell, name)) for cell in own]
+        for cell in own:
+            if ends := getattr(cell, f"{name}_interval", None):
+                axes.vlines(level_of(cell, gap), *ends, color=colours[key], linewidth=1)
         (handles[key],) = axes.plot(*zip(*sorted(points), strict=True), **style, clip_on=False)
     if full is not None:
         handles["Full data"] = axes.axhline(full, color=BLACK, linestyle="--", linewidth=1)

@@ -183,7 +183,9 @@ def _validation(result: Validation) -> Iterator[Chart]:
         full = getattr(result.full, name, None)
         if full is None or np.isfinite(full):
             figure = charts.against_gap(result.cells, name, label, full)
-            yield Chart(name, section, f"{label}, by method.", figure)
+            noise = name == "error" and any(cell.error_interval for cell in result.cells)
+            caption = f"{label}, by method." + " Upright lines are 90% intervals." * noise
+            yield Chart(name, section, caption, figure)
     worst = max(result.cells, key=lambda x: (x.drop, x.unworn, -(x.keep_days or 0)))
     found = {
         SAMPLE if cell.method == UNCORRECTED else cell.method: cell.sizes
