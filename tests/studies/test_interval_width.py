@@ -68,3 +68,15 @@ def test_a_groups_interval_is_wider_the_fewer_of_it_took_part():
     assert (low + high) / 2 == pytest.approx([x.attack_rate for x in groups])
     assert (high - low).argmax() == 0
     assert all(x.attack_rate_interval is None for x in found.sample.groups.values())
+
+
+def test_a_group_with_no_participant_gets_no_interval():
+    school = small_school()
+    sample = em.resample(school, drop={school.population.group_names[0]: 1.0}, seed=1)
+    found = em.estimate(
+        sample, em.SIR(3e-4, 4e-6), runs=200, bootstrap=10, self_check=False, seed=1
+    )
+    known = [x.attack_rate_interval is not None for x in found.population.groups.values()]
+    assert known == [False, True, True, True]
+    assert repr(found)
+    assert len(found.plot("groups").axes[0].lines) == 3

@@ -119,9 +119,12 @@ def bootstrap_intervals(
     if 2 * len(done) < replicates:
         return {}, [f"There are no intervals, because {failed}."]
     values, noise = np.array(done).transpose(1, 0, 2)
-    found = {}
+    people, found = workspace.network.population, {}
+    seen = people.group_sizes(people.participants)
     for k, (name, estimate) in enumerate(estimates.items()):
-        low, high = _interval(*estimate, values[:, k], noise[:, k], workspace.network.population)
+        if name.group is not None and not seen[name.group]:
+            continue  # It was made like the others, and nothing shows how far off that is.
+        low, high = _interval(*estimate, values[:, k], noise[:, k], people)
         if name.name == "p_large" and estimate[0] in (0, 1):
             # Runs that all agree show no scatter, yet only bound the probability.
             margin = 1 - (1 - LEVEL) ** (1 / runs)

@@ -54,10 +54,8 @@ def _use(workspace: Workspace, task: _Uses) -> _Found:
         whole = workspace.whole(seed, task.number)
     except ReconstructionError:
         return _Found(None, None, ())
-    key, played = (
-        derive_seed(seed, "population"),
-        workspace.for_bootstrap if task.replicates else workspace,
-    )
+    key = derive_seed(seed, "population")
+    played = workspace.for_bootstrap if task.replicates else workspace
     world = whole if played is workspace else played.whole(seed, task.number)
     return _Found(
         experiment.run(IndexedNetwork(whole), task.runs, key) if task.runs else None,

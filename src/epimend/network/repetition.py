@@ -49,8 +49,8 @@ def visitors(network: ContactNetwork) -> Mask:
 
 
 def closed_days(network: ContactNetwork) -> int:
-    """How many days between the first contact and the last have none. Totals cannot show that."""
-    if network.totals or not network.n_links or network.schedule.resolution > DAY:
+    """How many days between the first contact and the last have none."""
+    if not network.n_links or network.schedule.resolution > DAY:
         return 0
     days, (starts, ends) = days_of(network), network.timelines.some_contacts(_SAMPLE)
     edges = days.edges(days.count(network.schedule.span))

@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from ..base.seeds import stream
 from ..base.units import DAY, WEEK, format_duration
 from ..epidemics.models import Model
 from ..epidemics.presets import implausible_r0, preset_doubts
@@ -21,6 +22,8 @@ from ..network.contacts import ContactNetwork
 from ..network.population import Population
 from ..network.repetition import closed_days, idle_share, visitors
 from ..surrogates.places import Places
+from ..surrogates.recipe import Recipe
+from ..surrogates.reconstruction import with_times
 
 _NOTICEABLE = 0.03
 _IDLE, _VISITING = 0.07, 0.1
@@ -124,7 +127,7 @@ def doubts_about_weekends(network: ContactNetwork, new_days: int | None, term: b
     if not period % WEEK:
         return []
     every = f"The contacts repeat every {format_duration(period)}"
-    if closed := closed_days(network):
+    if closed := closed_days(with_times(network, Recipe(), stream(0, "timelines"))):
         remedy = "an --extend of whole weeks" if new_days else "--period weeks"
         return [
             f"{every}, which is not a whole number of weeks, and {closed} of the recorded days had "
