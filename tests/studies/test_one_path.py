@@ -156,5 +156,5 @@ def test_the_influenza_preset_always_says_what_it_leaves_out_of_its_source(study
 def test_daily_totals_lose_a_weekend_too():
     days = [f"2024-10-{7 + day:02}" for day in range(12) if day % 7 < 5]
     rows = pl.DataFrame({"i": "a", "j": "b", "day": days, "seconds": range(60, 70)})
-    found = ask("simulate", em.read_contacts(rows, shape="totals"), UNDATED)
+    found = ask("estimate", em.read_contacts(rows, shape="totals"), UNDATED)
     assert sum("--period weeks" in warning for warning in found.warnings) == 1

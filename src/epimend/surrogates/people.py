@@ -104,4 +104,14 @@ class MissingPeople(Stage):
         ]
 
     def warnings(self) -> list[str]:
-        return doubts_about(self.sample, borrows=self.recipe.method == DEFAULT_METHOD)
+        from .standin.communities import groups_miss_communities
+
+        doubts = doubts_about(self.sample, borrows=self.recipe.method == DEFAULT_METHOD)
+        if self.sample.population.has_groups and groups_miss_communities(self.sample):
+            doubts.append(
+                "The participants form close circles that their groups do not follow, as when a "
+                "group is a whole year and not a class. Surrogate contacts mix those circles, so "
+                "the risk is probably too high, by more than the intervals allow. Give the groups "
+                "in which people really meet, or compare with a roster that has no groups."
+            )
+        return doubts

@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -105,3 +106,16 @@ def test_a_random_graph_has_no_communities():
     rng = np.random.default_rng(1)
     rows = [(*rng.choice(100, 2, replace=False), 0, rng.integers(1, 50)) for _ in range(400)]
     assert find_communities(network_of(rows)) is None
+
+
+def test_groups_that_cut_across_the_real_circles_are_warned_of():
+    def warned(network):
+        sample = em.resample(network, drop=0.3, seed=1)
+        with warnings.catch_warnings(record=True, action="always") as raised:
+            em.reconstruct(sample, seed=1)
+        return any("circles" in str(x.message) for x in raised)
+
+    school = small_school()
+    people = school.population
+    mixed = replace(people, group=np.random.default_rng(1).permutation(people.group))
+    assert (warned(school), warned(replace(school, population=mixed))) == (False, True)

@@ -10,6 +10,7 @@ from ...base.arrays import Floats, Ints, offsets_of, rounded_in_turn
 from ...base.seeds import stream
 from ...network.contacts import ContactNetwork
 from .community_kernels import move_nodes
+from .unevenness import link_activity
 
 # Communities are used if links kept out of the search fall inside them this much more than chance.
 LEAST_MODULARITY = 0.2
@@ -41,23 +42,37 @@ def _modularity(one: Ints, other: Ints) -> float:
     return float(np.mean(one == other) - np.sum(shares**2))
 
 
+def _gain_over_groups(sample: ContactNetwork, rng: np.random.Generator) -> float:
+    """The communities' modularity on links that were kept out of the search, less the groups'."""
+    size, group, weights = len(sample.population), sample.population.group, link_activity(sample)
+    fold, gains = rng.permutation(sample.n_links) % (2 * _FOLDS), []
+    for held in (fold == k for k in range(_FOLDS)):
+        found = _louvain(size, sample.first[~held], sample.second[~held], weights[~held], rng)
+        one, other = sample.first[held], sample.second[held]
+        labelled = max(_modularity(group[one], group[other]), 0)
+        gains.append(_modularity(found[one], found[other]) - labelled)
+    return float(np.mean(gains))
+
+
+def groups_miss_communities(sample: ContactNetwork) -> bool:
+    """Whether communities say as much more than the labels as they must say with no labels."""
+    group = sample.population.group
+    room = 1 - _modularity(group[sample.first], group[sample.second]) if sample.n_links else 0
+    if sample.n_links < _LEAST_LINKS or room < LEAST_MODULARITY:
+        return False
+    return _gain_over_groups(sample, stream(0, "communities")) >= LEAST_MODULARITY
+
+
 def find_communities(sample: ContactNetwork) -> Ints | None:
     """Each participant's community, largest first; None if they would not help.
 
     They help if they predict links that were kept out of the search. People with no link form a
     community of their own. The answer depends on the sample alone.
     """
-    if sample.n_links < _LEAST_LINKS:
-        return None
     size, rng = len(sample.population), stream(0, "communities")
-    weights = np.sqrt(sample.timelines.weights)
-    fold = rng.permutation(sample.n_links) % (2 * _FOLDS)
-    scores = []
-    for held in (fold == k for k in range(_FOLDS)):
-        found = _louvain(size, sample.first[~held], sample.second[~held], weights[~held], rng)
-        scores.append(_modularity(found[sample.first[held]], found[sample.second[held]]))
-    if np.mean(scores) < LEAST_MODULARITY:
+    if sample.n_links < _LEAST_LINKS or _gain_over_groups(sample, rng) < LEAST_MODULARITY:
         return None
+    weights = link_activity(sample)
     found = _louvain(size, sample.first, sample.second, weights, rng)
     found = np.where(np.bincount(found)[found] > 1, found, -1)[sample.population.participants]
     _, found, counts = np.unique(found, return_inverse=True, return_counts=True)
