@@ -4,10 +4,9 @@ The *error* is the Wasserstein-1 distance between the outbreak sizes of all samp
 those of the complete data. Sample k of a cell is the same whatever mends it.
 """
 
-import json
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from hashlib import sha256
@@ -45,8 +44,6 @@ RATES = SLOW | {
 # Missing people are hidden in rounds of so many samples, in which everyone is hidden equally often.
 ROUND = 5
 _TRUE_RUNS = 60_000
-# What ``tuning.py`` chose for the stand-in's constants without each data set.
-CHOSEN = Path(__file__).with_name("chosen_without.json")
 
 
 class Cell(NamedTuple):
@@ -66,12 +63,8 @@ def source_of(data: str) -> str:
 
 @contextmanager
 def leaving_out(data: str) -> Iterator[None]:
-    """With the priors and constants that the other data sets give."""
-    name = source_of(data)
-    with ExitStack() as stack:
-        stack.enter_context(patch.object(priors, "PUBLIC", priors.PUBLIC.without(name)))
-        for target, value in json.loads(CHOSEN.read_text()).get(name, {}).items():
-            stack.enter_context(patch(f"epimend.surrogates.{target}", value))
+    """With the priors that the other data sets give."""
+    with patch.object(priors, "PUBLIC", priors.PUBLIC.without(source_of(data))):
         yield
 
 

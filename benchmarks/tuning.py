@@ -2,18 +2,27 @@
 
 Each constant in turn takes a lower and a higher value. It should change if that lowers the mean
 error by over two standard errors. The same choice is then made without each recording and the
-offices made from it, and saved, so that the other benchmarks score a recording with values that it
-did not help to choose. The samples are not those that the other benchmarks score.
+offices made from it. Where that changes a constant, the recording is scored with the new value, as
+in ``accuracy.py``. The choices themselves are made on other samples than those.
 """
 
-import json
 from pkgutil import resolve_name
 
 import numpy as np
 from common import in_parallel, print_table
 from mechanisms import replacing
 from offices import TRIED
-from scoring import CHOSEN, PUBLIC, Cell, effort, errors, outbreaks, resampled_errors, source_of
+from scoring import (
+    PUBLIC,
+    Cell,
+    effort,
+    errors,
+    left_out,
+    listed,
+    outbreaks,
+    resampled_errors,
+    source_of,
+)
 
 OTHER_VALUES = {
     "standin.moving.HALF_MOVED": (6.0, 24.0),
@@ -66,7 +75,12 @@ if __name__ == "__main__":
             for (name, value), x in differences.items()
         ),
     )
-    CHOSEN.write_text(json.dumps({x: chosen(differences, x) for x in PUBLIC}, indent=2) + "\n")
     print(
         f"\nThe mean error is {now[:, 0].mean():.4f}. To change: {chosen(differences) or 'none'}."
     )
+    for name in PUBLIC:
+        if changes := chosen(differences, name):
+            cells = [Cell(name, "people", f, ("slow",)) for f in (0.2, 0.4, 0.6)]
+            with replacing(changes):
+                found = listed(np.array([errors(cell, left_out(cell)) for cell in cells]))
+            print(f"Without {name}, the choice is {changes}, with which its errors are {found}.")
