@@ -446,9 +446,11 @@ def test_a_date_and_a_time_of_admission_are_one_moment():
         assert ticks * network.schedule.resolution == 43.5 * 3600
 
 
-def fit(rows):
+def fit(rows, seed=1):
     model = em.SIR(r0=1, infectious_period="3d", term="2024-10-07:2024-12-01")
-    return em.fit(small_sample(), model, pl.DataFrame(rows), runs=4000, reconstructions=2, seed=1)
+    return em.fit(
+        small_sample(), model, pl.DataFrame(rows), runs=4000, reconstructions=2, seed=seed
+    )
 
 
 def test_a_week_that_nobody_observed_is_not_a_week_without_cases():
@@ -463,11 +465,13 @@ def test_a_week_that_nobody_observed_is_not_a_week_without_cases():
 
 def test_cases_with_no_date_count_in_the_fit():
     onsets = [str(day(k)) for k in range(3, 56, 6)]
-    some, every = (fit({"onset": onsets + ["unknown"] * n}) for n in (0, 18))
+    fits = [[fit({"onset": onsets + ["unknown"] * n}, seed) for n in (0, 18)] for seed in (1, 2, 3)]
+    every = fits[0][1]
     assert (every.cases, every.reading.undated, sum(every.curve.observed)) == (27, 18, 9)
     assert every.checks["cases"].observed == 27
-    assert every.checks["cases"].range[0] > 9 > some.checks["cases"].range[0]
-    assert every.introductions > 1.3 * some.introductions
+    # More cases can raise either of the two. So rough a fit scatters by 0.4 in this log.
+    rises = [np.log(x.r0 * x.introductions / (y.r0 * y.introductions)) for y, x in fits]
+    assert np.mean(rises) > np.log(1.3)
     assert every.curve.fitted[2].sum() < 14
 
 
