@@ -32,3 +32,9 @@ def real(data_dir):
     from epimend.io.datasets import load_dataset
 
     return functools.cache(lambda name: load_dataset(name, folder=data_dir))
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Saved figures are built, which reads the result, but not rendered, which is slow."""
+    monkeypatch.setattr("epimend.report.saving.rendered", lambda *_: b"")

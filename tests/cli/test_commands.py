@@ -58,6 +58,7 @@ def test_every_way_to_say_who_is_missing(run, who, people):
     assert (found["sample"]["people"], found["population"]["people"]) == (48, people)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_json_has_the_promised_keys_and_equals_python(run, tmp_path):
     line = f"estimate contacts.csv --roster people.csv {DISEASE} --runs 100 --bootstrap 10"
     found = json.loads(run(f"{line} --json --out results").stdout)

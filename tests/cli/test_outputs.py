@@ -29,6 +29,7 @@ def run(line):
 
 
 @pytest.mark.parametrize("line", [SIMULATE, CONVERT])
+@pytest.mark.usefixtures("undrawn")
 def test_a_second_run_into_a_busy_output_is_refused_before_it_reads(line, monkeypatch):
     read, others = session.read, []
 
@@ -64,6 +65,7 @@ def test_a_file_system_without_locks_is_still_written_to(monkeypatch):
     assert [path.name for path in Path("new").iterdir()] == ["copy.parquet"]
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_disk_that_fills_at_the_end_keeps_the_answer_and_the_work(monkeypatch):
     with monkeypatch.context() as full:
         full.setattr(os, "fsync", fail_with(errno.ENOSPC))

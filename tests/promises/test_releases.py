@@ -98,9 +98,7 @@ def test_networks_open_whole(release, suffix):
 
 
 @releases("result-estimate")
-def test_results_open_whole_and_can_be_shown(release, tmp_path, monkeypatch):
-    """The figures are built, which reads the result, but not turned into pixels, which is slow."""
-    monkeypatch.setattr("epimend.report.saving.rendered", lambda *_: b"")
+def test_results_open_whole_and_can_be_shown(release, tmp_path, undrawn):
     saved = sorted(release.glob("result-*.json"))
     assert len(saved) >= 6
     for path in saved:

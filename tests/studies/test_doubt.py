@@ -134,6 +134,7 @@ def test_missing_people_get_the_stated_share_of_contact_time(ratio):
     assert abs(np.mean(draws) - ratio) < 0.1 * ratio + 3 * np.std(draws) / np.sqrt(30)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_the_report_shows_how_the_answer_moves_with_their_activity(tmp_path):
     found = em.estimate(small_sample(), em.SIR(4e-4, 4e-6), missing_activity=(0.7, 1.5), **ROUGH)
     sizes = {x.missing_activity: x.mean_size for x in found.sensitivity}

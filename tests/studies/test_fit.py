@@ -151,6 +151,7 @@ def test_ids_are_matched_and_not_kept(tmp_path):
     assert "secret" not in json.dumps(found.to_dict(full=True)).lower()
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_study_file_fits_first_and_a_saved_fit_repeats(tmp_path):
     em.write_contacts(small_sample(), tmp_path / "c.csv")
     season().write_csv(tmp_path / "cases.csv")

@@ -9,6 +9,7 @@ MODEL = em.SIR(4e-4, 4e-6)
 BARE = {"runs": 1000, "bootstrap": 0, "self_check": False, "seed": 1}
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_steps_go_from_the_sample_to_the_population(tmp_path):
     sample = em.resample(small_school(), drop=0.3, unworn=0.3, keep_days=2, seed=1)
     found = em.estimate(

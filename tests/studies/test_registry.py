@@ -31,6 +31,7 @@ def question(monkeypatch):
     return added
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_new_question_gets_a_command_a_report_and_a_study_file(question, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     em.write_contacts(small_school(), "contacts.csv")

@@ -61,6 +61,7 @@ def numbers(result):
 
 
 @pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.usefixtures("undrawn")
 def test_a_saved_study_file_repeats_its_result(name, folder):
     first = STUDIES[name](em.read_contacts(folder / "data/c.csv", roster=folder / "data/r.csv"))
     em.save_result(first, folder / "out")
@@ -80,6 +81,7 @@ def test_a_network_changed_in_python_is_not_taken_for_its_file(folder):
     assert em.run_study(folder / "out/study.toml").sizes.tolist() == first.sizes.tolist()
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_init_then_run_from_another_folder(folder, monkeypatch):
     monkeypatch.chdir(folder / "data")
     flags = ["--roster", "r.csv", "--introductions", "1/w", "--duration", "4w"]
@@ -99,6 +101,7 @@ def test_init_then_run_from_another_folder(folder, monkeypatch):
     assert "one introduction" not in page
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_report_names_no_folder(folder, monkeypatch):
     words = ["simulate", f"{folder}/data/c.csv", f"--roster={folder}/data/r.csv", "--runs", "50"]
     words += ["--beta", "0.001/s", "--mu", "1/d", "--out", f"{folder}/out"]
