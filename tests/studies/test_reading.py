@@ -227,6 +227,12 @@ def test_each_row_covers_its_own_period(describe, text, flags, expected):
     assert spans(describe(text.split("|"), flags)) == expected
 
 
+def line_list_with(more):
+    """Four cases, and one more column: its header and its cells, between bars."""
+    rows = ["onset,group", "2024-10-14,1A", "2024-10-14,1B", "2024-10-16,1A", "2024-10-19,2A"]
+    return [f"{a},{b}" for a, b in zip(rows, more.split("|"), strict=True)]
+
+
 @pytest.mark.parametrize(
     "more",
     [
@@ -242,8 +248,7 @@ def test_each_row_covers_its_own_period(describe, text, flags, expected):
     ],
 )
 def test_a_line_list_s_own_details_change_nothing(describe, more):
-    rows = ["onset,group", "2024-10-14,1A", "2024-10-14,1B", "2024-10-16,1A", "2024-10-19,2A"]
-    found = describe([f"{a},{b}" for a, b in zip(rows, more.split("|"), strict=True)])
+    found = describe(line_list_with(more))
     assert spans(found) == {(7, 7): 2, (9, 9): 1, (12, 12): 1}
     assert list(found["reading"]["columns"].values()) == ["onset", "group", "unused"]
 
@@ -259,8 +264,7 @@ def test_a_line_list_s_own_details_change_nothing(describe, more):
     ],
 )
 def test_a_column_that_could_change_the_count_is_asked_about(describe, more):
-    rows = ["onset,group", "2024-10-14,1A", "2024-10-14,1B", "2024-10-16,1A", "2024-10-19,2A"]
-    question = describe([f"{a},{b}" for a, b in zip(rows, more.split("|"), strict=True)])
+    question = describe(line_list_with(more))
     assert more.partition("|")[0] in question
     assert "--cases-" in question
 

@@ -56,10 +56,11 @@ def _gain_over_groups(sample: ContactNetwork, rng: np.random.Generator) -> float
 
 def groups_miss_communities(sample: ContactNetwork) -> bool:
     """Whether communities say as much more than the labels as they must say with no labels."""
-    group = sample.population.group
-    room = 1 - _modularity(group[sample.first], group[sample.second]) if sample.n_links else 0
-    if sample.n_links < _LEAST_LINKS or room < LEAST_MODULARITY:
+    if sample.n_links < _LEAST_LINKS:
         return False
+    group = sample.population.group
+    if 1 - _modularity(group[sample.first], group[sample.second]) < LEAST_MODULARITY:
+        return False  # No modularity exceeds 1, so there is no need to search.
     return _gain_over_groups(sample, stream(0, "communities")) >= LEAST_MODULARITY
 
 
