@@ -178,7 +178,7 @@ def test_a_study_file_fits_first_and_a_saved_fit_repeats(tmp_path):
     (tmp_path / "risk.toml").write_text(text + "bootstrap = 0\nself_check = false")
     risk = em.run_study(tmp_path / "risk.toml")
     assert found.r0_interval[0] < risk.r0 < found.r0_interval[1]
-    assert "a fitted R0" in repr(risk)
+    assert "a fitted effective R" in repr(risk)
     assert "cases.csv" in risk.inputs
 
 

@@ -46,7 +46,7 @@ def study(tmp_path):
         ("[scenarios.Stay home.isolation]", 'write [scenarios."Stay home".isolation]'),
         ("[data]", "move these keys into the first [data]"),
         ("r0 = 3", "r0 is set twice"),
-        ("immune = true", "immune takes a number, not true"),
+        ("immune = true", "immune takes a number or a list, not true"),
         ("susceptibility = { A = [1] }", "susceptibility.A takes a number, not [1]"),
         ("imune = 1", "did you mean 'immune'"),
         ("runs = 5", "belongs under [study]"),

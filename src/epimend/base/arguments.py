@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from .errors import InputError, check_choice
-from .option_kinds import FLAG, KEYWORD, Option, flag_of
+from .option_kinds import FLAG, KEYWORD, Default, Option, flag_of
 from .options import OWN, RUNNING, SHARED, option
 from .ranges import ends_of
 from .spelling import respelled, value_text
@@ -30,7 +30,8 @@ INPUTS = {
 class Arguments(dict[str, Any]):
     """Those of one call of ``owner``, by name. ``running`` has the ones for the ``Runner``.
 
-    Each option is checked here, once, whether or not the study goes on to use it.
+    Each option is checked here, once, whether or not the study goes on to use it. ``unstated``
+    names those that were left at their defaults.
     """
 
     def __init__(self, owner: str, given: Mapping[str, Any]) -> None:
@@ -38,14 +39,21 @@ class Arguments(dict[str, Any]):
         self.owner, self.running = owner, self.pop("running", {})
         for name in self.running:
             check_choice(name, [*self, *RUNNING], "option")
-        for name in self:
+        self.unstated = {name for name, x in self.items() if _is_unstated(name, x)}
+        for name, value in self.items():
             if name not in INPUTS:
-                self[name] = checked(name, self[name], owner)
+                self[name] = checked(
+                    name, str(value) if isinstance(value, Default) else value, owner
+                )
 
     def ends(self, name: str) -> tuple:
         """No value, one, or the two ends of a range."""
         check = option(name, self.owner).kind.check
         return ends_of(self[name], flag_of(name), check) if check and name in self else ()
+
+
+def _is_unstated(name: str, value: Any) -> bool:
+    return isinstance(value, Default) or (value is None and name != "extend")
 
 
 def checked(name: str, value: Any, owner: str) -> Any:
@@ -72,7 +80,7 @@ def meaning(found: Option, way: str = KEYWORD) -> str:
         lead += f", such as {code}{value_text(found, found.example, way)}{code}"
     elif found.kind.choices and found.kind.check:
         lead += f": {', '.join(found.kind.choices)}"
-    shown = way == FLAG and found.default and type(found.default) in (str, int, float)
+    shown = way == FLAG and found.default and type(found.default) in (str, Default, int, float)
     parts = [
         lead + (", or a range LOW:HIGH" if way == FLAG else ", or a range") * found.ranged + ".",
         rest,

@@ -20,6 +20,10 @@ LEAST_REPLICATES = 10
 FLAG, KEYWORD, KEY = "flag", "keyword", "key"
 
 
+class Default(str):
+    """A default that can be told from the same word when it is given, so that a fit's can stand."""
+
+
 @dataclass(frozen=True)
 class Kind:
     """``read`` turns a flag's text into the keyword's value, and is None if there is no flag.

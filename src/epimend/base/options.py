@@ -28,6 +28,7 @@ from .option_kinds import (
     SWITCH,
     TIME,
     TOML,
+    Default,
     Kind,
     Option,
     listed,
@@ -37,10 +38,10 @@ from .option_kinds import (
 from .ranges import read_range
 from .units import DAY
 
-DEFAULT_METHOD = "standin"
+DEFAULT_METHOD, NO_NEW_DAYS = Default("standin"), Default("none")
 DEFAULT_MUS = (1 / (3 * DAY), 1 / (7 * DAY))
 LEAST_FIT_RUNS = 2000
-_METHODS = one_of(DEFAULT_METHOD, "0", "w", "ws", "wt", "wst", "wst-transitivity")
+_METHODS = one_of("standin", "0", "w", "ws", "wt", "wst", "wst-transitivity")
 _ENGINES = one_of("auto", "event", "gillespie")
 _TEST, _COUNTS = Kind("TEST", repeats=True), one_of("new", "running")
 _SHAPES = one_of("auto", "stamps", "intervals", "events", "totals", "diary", "device")
@@ -55,8 +56,8 @@ MENDING = {
         Kind("TIME", choices=("auto", "none")),
         "Add new days: auto, or a length in all. With none, the recording repeats.",
         "60d",
-        "none",
-        default_by={KEY: "auto"},
+        NO_NEW_DAYS,
+        default_by={KEY: Default("auto")},
     ),
     "open_days": Option(
         kinds.WEEKDAYS,
@@ -83,15 +84,25 @@ DISEASE = {
     "infectious_period": Option(TIME, "Its mean, as 3d, or a law with mean and sd.", "gamma:3d:1d"),
     "latent_period": Option(TIME, "For SEIR: the time until a case is infectious.", "fixed:2d"),
     "immune_period": Option(TIME, "For SIRS: the time until immunity ends.", "90d"),
+    "generation_time": Option(
+        TIME, "Stretch every stage alike, to give this mean generation time.", "3d", ranged=True
+    ),
     "presymptomatic_period": Option(NO_FLAG, "A further infectious stage, before any symptoms."),
     "presymptomatic_infectiousness": Option(NO_FLAG, "The factor on --beta then.", default=1.0),
     "susceptibility": Option(kinds.FACTORS_BY_GROUP, "Factors on --beta, by target.", "A=0.5"),
     "infectiousness": Option(kinds.FACTORS_BY_GROUP, "Factors on --beta, by source.", "A=2"),
-    "dispersion": Option(NO_FLAG, "Infectiousness varies as a gamma with mean 1 and this shape."),
+    "dispersion": Option(
+        NUMBER,
+        "Superspreading: infectiousness varies as a gamma of this shape. Lower is more uneven.",
+        "0.3",
+        ranged=True,
+    ),
     "asymptomatic": Option(SHARE, "The share of cases that never show symptoms.", "0.3", 0.0),
     "asymptomatic_infectiousness": Option(NUMBER, "The factor on --beta for those.", "0.5", 1.0),
     "asymptomatic_by_group": Option(NO_FLAG, "The share without symptoms, in groups that differ."),
-    "immune": Option(NO_FLAG, "The share who cannot be infected. R0 is without them.", "", 0.0),
+    "immune": Option(
+        SHARE, "The share who cannot be infected. R0 is as if nobody were.", "0.3", 0.0, True
+    ),
     "immune_by_group": Option(NO_FLAG, "The share who are immune, in groups that differ."),
     "first_cases": Option(COUNT, "People infected at the start: 1, or none with introductions."),
     "first_group": Option(NAME, "The group that first cases are drawn from."),
@@ -105,11 +116,16 @@ DISEASE = {
     ),
     "stay": Option(kinds.TIMES_BY_GROUP, "After a stay, a newcomer takes the place.", "PAT=7d"),
     "admitted_infected": Option(SHARE, "The share of newcomers who arrive infected.", "0.02"),
-    "draws": Option(NO_FLAG, "Joint draws of r0 and introductions (per second), as from a fit."),
+    "draws": Option(NO_FLAG, "Joint draws of what a fit left in doubt. Times are in seconds."),
+    "fitted": Option(NO_FLAG, "What a fit hands on: its context, its failures and its warnings."),
 }
 TERM = {
     "introductions": Option(RATE, "The rate of infections from outside.", "1/w"),
     "introductions_by_group": Option(NO_FLAG, "Further such rates, each for one group."),
+    "common_source": Option(
+        Kind("DATE"), "The day on which many were infected at once, as by a meal.", "2024-10-22"
+    ),
+    "common_source_cases": Option(COUNT, "How many it infected. A fit finds this.", "40"),
     "duration": Option(TIME, "The length of the term, or of each run.", "90d"),
     "term": Option(DATES, "The first and last day.", "2024-10-01:2025-02-28"),
     "closed": Option(DATES, "Holidays: dates, ISO weeks or spans.", "2024-W52,2025-01-12", ()),
@@ -127,6 +143,9 @@ CASES = {
         default=REQUIRED,
     ),
     "detected": Option(SHARE, "The share of cases with symptoms in the file.", "0.7", 1, True),
+    "cases_dated": Option(
+        one_of("onset", "absence"), "What a case's date is. Absence is its first open day away."
+    ),
     "cases_columns": Option(ROLES, "As --columns, for --cases.", "onset=Onset,group=Class"),
     "cases_where": Option(_TEST, "As --where, for --cases.", "status in confirmed,suspected"),
     "cases_counts": Option(_COUNTS, "Whether counts are new cases or a running total."),
@@ -135,7 +154,9 @@ MEASURES = {
     "scenarios": Option(
         TOML, "The options, in TOML. epimend demo --templates writes an example.", default=REQUIRED
     ),
-    "measures": Option(TOML, "Measures in force, in TOML, such as [isolation] with its delay."),
+    "measures": Option(
+        TOML, "Measures in force, in TOML, such as [isolation] with its delay. none lifts a fit's."
+    ),
 }
 GAPS = {
     "drop": Option(kinds.DROP, "The share to hide, as 0.4, or by group.", "A=0.1,B=0.7"),
@@ -249,7 +270,7 @@ _LOSS = _like("unrecorded", help="Contact time to lose: as 0.25, or by kind.", r
 OWN: dict[str, dict[str, Option]] = {
     "estimate": _UNCERTAIN,
     "compare": _like("engine", kind=one_of("auto", "event"), help=""),
-    "fit": _like("runs", kind=size(LEAST_FIT_RUNS), help="Terms to simulate; 48,000 by default."),
+    "fit": _like("runs", kind=size(LEAST_FIT_RUNS), help="Terms to simulate; 96,000 by default."),
     "validate": {
         "drop": Option(kinds.DROPS, "Shares to hide. With no other gap, 0.2,0.4.", "0.1,0.5"),
         "methods": Option(listed("NAMES"), "Those to try. Default: wst,standin.", alias="method"),
@@ -257,6 +278,9 @@ OWN: dict[str, dict[str, Option]] = {
         **_like("keep_days", kind=listed("NUMBERS", read_range)),
         **_like("r0", ranged=False),
         **_like("airborne", ranged=False),
+        **_like("generation_time", ranged=False),
+        **_like("immune", ranged=False),
+        **_like("dispersion", ranged=False),
         "unrecorded": replace(_LOSS["unrecorded"], kind=Kind("SHARE", repeats=True)),
         **_like("runs", help="Epidemics for each gap and method; twice that on the full data."),
     },

@@ -29,7 +29,12 @@ def read_range(text: str) -> int | float | list[int | float]:
     return ends if len(ends) > 1 else ends[0]
 
 
-def ends_of(value: Any, what: str, check: Callable[[Any, str], Any] = above_zero) -> tuple:
+def ends_of(
+    value: Any,
+    what: str,
+    check: Callable[[Any, str], Any] = above_zero,
+    read: Callable[[str], Any] = read_range,
+) -> tuple:
     """No value, one, or the low and the high end of a range. Each has passed ``check``.
 
     >>> ends_of(None, "--r0"), ends_of(2, "--r0"), ends_of("2:3", "--r0"), ends_of([2, 2], "--r0")
@@ -38,7 +43,7 @@ def ends_of(value: Any, what: str, check: Callable[[Any, str], Any] = above_zero
     if value is None:
         return ()
     try:
-        given = read_range(value) if isinstance(value, str) else value
+        given = read(value) if isinstance(value, str) else value
     except ValueError:
         raise InputError(f"cannot read {value!r} in {what}; write a number, or LOW:HIGH") from None
     ends = [check(end, what) for end in (given if isinstance(given, list | tuple) else [given])]

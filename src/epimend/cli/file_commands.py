@@ -45,4 +45,5 @@ def run(flags: Flags) -> None:
     study = read_study(flags["file"])
     given = flags | study.reading | {"contacts": study.contacts, "only": study.settings.get("only")}
     options = options_of(study.question, "RUNNING SAVING READING")
-    run_study(study, Flags(options, given), [flags["file"], *study.inputs])
+    model = None if study.fitting or study.question == "fit" else study.settings.get("model")
+    run_study(study, Flags(options, given), [flags["file"], *study.inputs], model)

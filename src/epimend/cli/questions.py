@@ -37,7 +37,8 @@ def ask(question: Question, flags: Flags, **inputs: Any) -> Result:
     for name, read in (("scenarios", read_scenarios), ("measures", read_measures)):
         if name in options:
             options[name] = read(options[name])
-    return run_study(partial(question.function, **options | inputs), flags)
+    fitted = None if question.name == "fit" else options.get("model")
+    return run_study(partial(question.function, **options | inputs), flags, model=fitted)
 
 
 def fit(question: Question, flags: Flags) -> None:

@@ -18,6 +18,7 @@ from .command import Flags
 from .terminal import Terminal, print_json, wrapped
 
 if TYPE_CHECKING:
+    from ..epidemics.models import Model
     from ..network.contacts import ContactNetwork
     from ..studies.result import Result
 
@@ -50,15 +51,22 @@ def _outputs(flags: Flags, figures: str) -> list[Path]:
 
 
 def run_study(
-    work: Callable[..., Result], flags: Flags, other_inputs: Sequence[Path] = ()
+    work: Callable[..., Result],
+    flags: Flags,
+    other_inputs: Sequence[Path] = (),
+    model: Model | None = None,
 ) -> Result:
-    """Call ``work`` with the network, if there are contacts, and the options for running it."""
+    """Call ``work`` with the network, if there are contacts, and the options for running it.
+
+    If the ``model`` is from a fit that failed, that is the first thing said.
+    """
     out, figures = flags["out"], checked("figures", flags["figures"] or "png", "save_result")
     if figures != "png" and out is None:
         raise InputError("--figures is the format of saved files, so it needs --out DIR")
     inputs, outputs = [*flags.inputs, *other_inputs], _outputs(flags, figures)
     resume, running = out and out / RESUME_FOLDER, flags.of("RUNNING")
     with _saving(flags, outputs, inputs), Terminal(flags["quiet"]) as terminal:
+        terminal.tell(warnings=model.fitted.get("failures", ()) if model else ())
         networks = [read(flags, terminal)] if flags["contacts"] else []
         with terminal.progress() as progress:
             result = work(*networks, **running, resume=resume, progress=progress)

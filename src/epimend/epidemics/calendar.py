@@ -128,6 +128,28 @@ def _dated(term: Dates, closed: Dates, date_order: str | None) -> Calendar:
     return Calendar((last - first).days + 1, first.isoformat(), tuple(sorted(days)))
 
 
+def day_of_term(calendar: Calendar, given: Any, what: str, date_order: str | None = None) -> int:
+    """From a date, or from a day's number if the term has no dates."""
+    if calendar.first_day:
+        first, last = read_spans([[given, given]], what, date_order)[0]
+        if first != last:
+            raise InputError(f"{what} takes one day, and {given} is {first} to {last}")
+        day = calendar.day(first)
+    elif re.fullmatch(r"\d{1,9}", str(given).strip()):
+        day = int(given)
+    else:
+        raise InputError(
+            f"{what} takes a day's number from 0, not {given}; for a date, give --term FIRST:LAST "
+            "in place of --duration"
+        )
+    if not 0 <= day < calendar.days:
+        raise InputError(
+            f"{what} is {calendar.name(day)}, which is outside the term, {calendar.span_text()}; "
+            "lengthen the term"
+        )
+    return day
+
+
 def days_in(calendar: Calendar, days: Ints, dated: bool, name: str) -> Ints:
     """A side table's dates (as ordinals) or day numbers, as days of the term."""
     if not dated:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints
+from ..base.arrays import Floats, Ints, Mask
 from ..base.errors import InputError, check_choice
 from ..base.units import DAY, WEEK
 from ..network.population import Population
@@ -16,7 +16,7 @@ from .calendar import Calendar
 from .distributions import FIXED, parameters
 from .kernels.term import Term
 from .kernels.world import IMMUNE, Disease
-from .models import Model
+from .models import Model, source_day
 
 
 def group_index(people: Population, name: str, what: str) -> int:
@@ -59,6 +59,20 @@ def _import_rates(people: Population, model: Model) -> Floats:
     totals = factors_by_person(people, model.introductions_by_group, "introductions", 0.0)
     own = totals / people.group_sizes()[people.group] + model.introductions / len(people)
     return own * people.present
+
+
+def exposed_to_source(people: Population, model: Model) -> Mask:
+    if model.first_group is None:
+        return np.ones(len(people), bool)
+    return people.group == group_index(people, model.first_group, "first cases")
+
+
+def _source_cases(people: Population, model: Model) -> int:
+    """Those among people who are still missing are lost, as introductions are."""
+    exposed, cases = exposed_to_source(people, model), model.common_source_cases or 0
+    if cases > exposed.sum():
+        raise InputError(f"a common source cannot infect {cases} of {exposed.sum()} people")
+    return round(cases * float(people.present[exposed].mean()))
 
 
 def term_of(calendar: Calendar | None, clock: Schedule, monday: float, step_seconds: float) -> Term:
@@ -108,5 +122,7 @@ def disease_of(people: Population, model: Model, step_seconds: float, term: Term
         asymptomatic=asymptomatic_by_person(people, model),
         asymptomatic_infectiousness=model.asymptomatic_infectiousness,
         imports=imports if imports[-1] > 0 else np.zeros(0),
+        source_start=(source_day(model) or 0) * DAY / step_seconds,
+        source_cases=_source_cases(people, model),
         term=term,
     )

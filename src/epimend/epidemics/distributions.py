@@ -51,6 +51,13 @@ class Distribution:
         for name, value in (("kind", kind), ("mean", seconds), ("sd", spread)):
             object.__setattr__(self, name, value)
 
+    def stretched(self, factor: float) -> Distribution:
+        return Distribution(self.kind, self.mean * factor, self.sd and self.sd * factor)
+
+    @property
+    def variance(self) -> float:
+        return self.mean**2 if self.kind == "exponential" else (self.sd or 0.0) ** 2
+
     def __str__(self) -> str:
         spread = "" if self.sd is None else f", sd {format_duration(self.sd)}"
         return f"{format_duration(self.mean)} ({self.kind}{spread})"

@@ -437,9 +437,12 @@ MEASURES: dict[str, type[Measure]] = {
 }
 
 
-def check_measures(given: Measure | Iterable[Measure]) -> tuple[Measure, ...]:
-    """The measures of one scenario."""
-    measures = tuple(given) if isinstance(given, Iterable) else (given,)
+def check_measures(
+    given: Measure | Iterable[Measure], in_force: Sequence[Measure] = ()
+) -> tuple[Measure, ...]:
+    """The measures of one scenario, after those ``in_force``. One that is both counts once."""
+    own = tuple(given) if isinstance(given, Iterable) else (given,)
+    measures = (*in_force, *(x for x in own if x not in in_force))
     if any(type(measure) not in MEASURES.values() for measure in measures):
         kinds = ", ".join(kind.__name__ for kind in MEASURES.values())
         raise InputError(f"an intervention must be one of {kinds}, not {given!r}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import SimpleNamespace
@@ -13,18 +14,35 @@ from ..base.errors import InputError, check_choice, check_count, check_number, c
 from ..base.option_kinds import flag_of
 from ..base.ranges import above_zero, ends_of
 from ..base.units import DAY, parse_duration, parse_rate
-from .calendar import calendar_from
+from .calendar import Calendar, calendar_from, day_of_term
 from .distributions import Distribution, as_distribution
+from .generation import generation_of, stretched_to
 
 Fields = dict[str, Any]
 Check = Callable[[Any, str], Any]
 OUTSIDE_READING = ("outside_columns", "outside_where", "outside_counts", "outside_gaps")
+# What a model takes a range for, and what a fit can leave draws of. Shares can be 0.
+RANGED = ("r0", "airborne", "generation_time", "immune", "dispersion")
+DRAWN = ("r0", "introductions", "common_source_cases", *RANGED[1:])
+_SHARES = ("airborne", "immune")
+# A range for these spans orders of magnitude, so it is even in the logarithm.
+IN_LOGS = ("dispersion",)
 _NEEDS_LENGTH = "needs --duration, such as 90d, or the dates of a --term"
 
 
 def checked_fields(given: SimpleNamespace) -> Fields:
     """``given`` has the keywords, and the model's ``name`` and ``stages``."""
-    return _strength(given) | _stages(given) | _people(given) | _term(given) | _first_cases(given)
+    found = _strength(given) | _stages(given) | _people(given) | _term(given) | _first_cases(given)
+    found |= _common_source(given, found)
+    return found | {"draws": _draws(given.draws, found), "fitted": _fitted(given.fitted)}
+
+
+def _ranged(name: str, ends: Sequence[float], usual: float | None = None) -> Fields:
+    """Its middle, and its ends if it has two."""
+    if len(ends) < 2:
+        return {name: ends[0] if ends else usual, f"{name}_range": None}
+    middle = math.sqrt(math.prod(ends)) if name in IN_LOGS else sum(ends) / 2
+    return {name: middle, f"{name}_range": tuple(ends)}
 
 
 def _each(given: SimpleNamespace, **checks: Check) -> Fields:
@@ -53,7 +71,7 @@ def _strength(given: SimpleNamespace) -> Fields:
     if (given.beta is None) == (given.r0 is None):
         raise InputError("give either --beta (such as 0.0004/s) or --r0 (such as 2.5)")
     if "infectious_period" not in given.stages:
-        _refuse(given, "mu", "r0", "presymptomatic_period")
+        _refuse(given, "mu", "r0", "presymptomatic_period", "generation_time")
         if given.airborne is not None:
             raise InputError("--airborne is a share of R0, and the SI model has no R0")
     r0, air = ends_of(given.r0, "--r0"), ends_of(given.airborne, "--airborne", check_share)
@@ -62,11 +80,7 @@ def _strength(given: SimpleNamespace) -> Fields:
             "with --beta, contacts give a part of R0, so the airborne share must be below 1. For "
             "the air alone, give --r0"
         )
-    found = _each(given, beta=parse_rate)
-    for name, ends in (("r0", r0), ("airborne", air)):
-        found[name] = sum(ends) / len(ends) if ends else None
-        found[f"{name}_range"] = ends if len(ends) > 1 else None
-    return found | {"draws": _draws(given.draws, by_r0=len(r0) == 1, imports=_imports(given))}
+    return _each(given, beta=parse_rate) | _ranged("r0", r0) | _ranged("airborne", air)
 
 
 def _stages(given: SimpleNamespace) -> Fields:
@@ -86,7 +100,17 @@ def _stages(given: SimpleNamespace) -> Fields:
     if early != 1 and given.presymptomatic_period is None:
         raise InputError("--presymptomatic-infectiousness needs --presymptomatic-period")
     lengths = _each(given, **dict.fromkeys([*names, "presymptomatic_period"], as_distribution))
-    return lengths | {"presymptomatic_infectiousness": early}
+    ends = ends_of(given.generation_time, "--generation-time", parse_duration, _both_ends)
+    found = _ranged("generation_time", ends) | {"presymptomatic_infectiousness": early}
+    if ends and not generation_of(lengths):
+        raise InputError(
+            "--generation-time stretches the stages, so they cannot all be of no length"
+        )
+    return found | lengths | (stretched_to(found["generation_time"], lengths) if ends else {})
+
+
+def _both_ends(text: str) -> list[str]:
+    return text.split(":")
 
 
 def _people(given: SimpleNamespace) -> Fields:
@@ -97,8 +121,8 @@ def _people(given: SimpleNamespace) -> Fields:
     return {
         "asymptomatic": check_share(given.asymptomatic, "--asymptomatic"),
         "asymptomatic_infectiousness": silent,
-        "immune": check_share(given.immune, "--immune"),
-        **_each(given, dispersion=above_zero),
+        **_ranged("immune", ends_of(given.immune, "--immune", check_share), 0.0),
+        **_ranged("dispersion", ends_of(given.dispersion, "--dispersion")),
         **_by_group(given, susceptibility=check_number, infectiousness=check_number),
         **_by_group(given, asymptomatic_by_group=check_share, immune_by_group=check_share),
     }
@@ -135,18 +159,40 @@ def _term(given: SimpleNamespace) -> Fields:
     }
 
 
+def checked_source(given: Any, fields: Mapping[str, Any]) -> str | int:
+    """A common source's day, for a model with these fields: a date, or without those its number."""
+    if fields["duration"] is None:
+        raise InputError(f"--common-source {_NEEDS_LENGTH}")
+    if fields["first_ids"]:
+        raise InputError("--common-source draws its cases at random, so it takes no --first-ids")
+    calendar = fields["calendar"] or Calendar(math.ceil(fields["duration"] / DAY))
+    day = day_of_term(calendar, given, "--common-source", fields["date_order"])
+    return calendar.name(day) if calendar.first_day else day
+
+
+def _common_source(given: SimpleNamespace, found: Fields) -> Fields:
+    if given.common_source is None and given.common_source_cases is not None:
+        raise InputError("--common-source-cases needs its day: give --common-source")
+    return _each(
+        given,
+        common_source=lambda day, _: checked_source(day, found),
+        common_source_cases=lambda count, flag: check_count(count, flag, 1),
+    )
+
+
 def _first_cases(given: SimpleNamespace) -> Fields:
     count, group, labels = given.first_cases, given.first_group, given.first_ids
     ids = tuple(dict.fromkeys(map(str, [labels] if isinstance(labels, str | int) else labels)))
     if ids and (count is not None or group is not None):
         raise InputError("--first-ids names the first cases; drop --first-cases, --first-group")
-    least = int(not _imports(given) and given.admitted_infected is None)
-    usual = int(least or group is not None) if count is None else count
+    meal = given.common_source is not None  # Then a group says who was exposed to it.
+    least = int(not (_imports(given) or meal) and given.admitted_infected is None)
+    usual = int(least or (group is not None and not meal)) if count is None else count
     return {
         "first_cases": len(ids) or check_count(usual, "--first-cases", least),
         "first_group": None if group is None else str(group),
         "first_ids": ids,
-        "first_cases_given": bool(ids or count) or group is not None,
+        "first_cases_given": bool(ids or count) or (group is not None and not meal),
     }
 
 
@@ -156,24 +202,33 @@ def _stay(length: Any, what: str) -> Distribution:
     return stay
 
 
-def _draws(
-    draws: Mapping[str, Sequence[float]] | None, *, by_r0: bool, imports: bool
-) -> dict[str, tuple[float, ...]]:
+def _draws(draws: Mapping[str, Sequence[float]] | None, found: Fields) -> Fields:
     if not draws:
         return {}
     if not isinstance(draws, Mapping) or not all(
         isinstance(x, Iterable) and not isinstance(x, str) for x in draws.values()
     ):
-        raise InputError("draws must give a list of numbers for r0, introductions or both")
-    checked = {
-        check_choice(name, ("r0", "introductions"), "quantity in draws"): tuple(
-            check_number(x, f"a draw of {name}", zero=False) for x in values
+        raise InputError("draws must give a list of numbers for each quantity, such as r0")
+    checked = {}
+    for name, values in draws.items():
+        check = (
+            check_share if check_choice(name, DRAWN, "quantity in draws") in _SHARES else above_zero
         )
-        for name, values in draws.items()
-    }
+        checked[name] = tuple(check(x, f"a draw of {name}") for x in values)
+        if not found[name] or found.get(f"{name}_range"):
+            raise InputError(f"draws of {name} need one value of {name} as their middle")
     if len({len(x) for x in checked.values()}) > 1 or not all(checked.values()):
         raise InputError("draws are joint, so each quantity needs the same number of them")
-    for name, stated in (("r0", by_r0), ("introductions", imports)):
-        if name in checked and not stated:
-            raise InputError(f"draws of {name} need one value of {name} as their middle")
     return checked
+
+
+def _fitted(table: Mapping[str, Any] | None) -> Fields:
+    if not table:
+        return {}
+    kinds = {"context": Mapping, "failures": list | tuple, "warnings": list | tuple}
+    if not isinstance(table, Mapping) or not all(
+        isinstance(x, kinds[check_choice(name, kinds, "part of fitted")])
+        for name, x in table.items()
+    ):
+        raise InputError("fitted holds a table, context, and two lists, failures and warnings")
+    return dict(table)

@@ -5,16 +5,19 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from datetime import date
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
 from ..base.arguments import documented
 from ..base.calls import FileName
 from ..base.errors import InputError
+from ..base.plain import as_list
 from ..base.units import Duration, Rate, format_duration
 from .calendar import Calendar, Curve, Dates
 from .distributions import Distribution
-from .model_checks import checked_fields
+from .generation import stretched_to
+from .model_checks import RANGED, checked_fields
 
 BY_GROUP = (
     *("susceptibility", "infectiousness"),
@@ -29,7 +32,7 @@ class Model:
 
     Rates and durations are text with a unit, or numbers in seconds. A parameter that does not
     apply to the model is refused. A period can also be a ``Distribution``, and ``outside`` a frame
-    or a mapping of dates to numbers. A range is carried into the intervals, around its middle.
+    or a mapping of dates to numbers. A range is a list of its two ends, and a study carries it on.
     """
 
     stages: ClassVar[tuple[str, ...]] = ()
@@ -74,6 +77,13 @@ class Model:
     outside_counts: str | None
     outside_gaps: str | None
     weeks: str | None
+    generation_time: float | None
+    generation_time_range: tuple[float, float] | None
+    immune_range: tuple[float, float] | None
+    dispersion_range: tuple[float, float] | None
+    common_source: str | int | None
+    common_source_cases: int | None
+    fitted: Mapping[str, Any]
 
     def __init__(
         self,
@@ -94,8 +104,8 @@ class Model:
         duration: Duration | None = None,
         presymptomatic_period: Distribution | Duration | None = None,
         presymptomatic_infectiousness: float = 1.0,
-        dispersion: float | None = None,
-        immune: float = 0.0,
+        dispersion: float | Sequence[float] | None = None,
+        immune: float | Sequence[float] = 0.0,
         introductions: Rate | None = None,
         asymptomatic_by_group: Mapping[str, float] | None = None,
         immune_by_group: Mapping[str, float] | None = None,
@@ -113,6 +123,10 @@ class Model:
         outside_counts: str | None = None,
         outside_gaps: str | None = None,
         weeks: str | None = None,
+        generation_time: Duration | Sequence[Duration] | None = None,
+        common_source: str | date | int | None = None,
+        common_source_cases: int | None = None,
+        fitted: Mapping[str, Any] | None = None,
     ) -> None:
         given = SimpleNamespace(**locals(), stages=self.stages, name=self.name)
         self.__dict__.update(checked_fields(given), preset=None, from_preset=(), airborne_rate=None)
@@ -140,13 +154,22 @@ class Model:
         return tuple(self.calendar.closed_spans()) if self.calendar else ()
 
     @property
-    def from_outside(self) -> bool:
-        """Whether infections keep arriving, so that a run is a term and not one outbreak."""
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The ends of each quantity that was given as a range."""
+        return {name: ends for name in RANGED if (ends := getattr(self, f"{name}_range"))}
+
+    @property
+    def keeps_arriving(self) -> bool:
         rates = (self.introductions, self.admitted_infected, *self.introductions_by_group.values())
-        return any(rates) or not self.first_cases
+        return any(rates)
+
+    @property
+    def from_outside(self) -> bool:
+        """Whether infections arrive later, so that a run is a term and not one outbreak."""
+        return self.keeps_arriving or self.common_source is not None or not self.first_cases
 
     def __repr__(self) -> str:
-        parts = [f"R0 = {self.r0:.4g}"] if self.r0 is not None else []
+        parts = [f"{r0_name(vars(self))} = {self.r0:.4g}"] if self.r0 is not None else []
         if self.r0_range:
             parts = ["R0 = {:g} to {:g}".format(*self.r0_range)]
         parts += [f"beta = {self.beta:.4g}/s"] if self.beta is not None else []
@@ -168,9 +191,14 @@ class Model:
                 f"{shares} without symptoms (infectiousness x{self.asymptomatic_infectiousness:g})"
             )
         if self.immune or self.immune_by_group:
-            parts.append(f"{_shares(self.immune, self.immune_by_group)} immune")
+            parts.append(
+                f"{_shares(self.immune_range or self.immune, self.immune_by_group)} immune"
+            )
         if self.dispersion:
-            parts.append(f"dispersion k = {self.dispersion:g}")
+            ends = (f"{x:g}" for x in self.dispersion_range or [self.dispersion])
+            parts.append(f"dispersion k = {' to '.join(ends)}")
+        if times := self.generation_time_range:
+            parts.append(f"generation time {' to '.join(map(format_duration, times))}")
         parts += [f"{group} stay {length}" for group, length in self.stay.items()]
         if self.admitted_infected is not None:
             parts.append(f"{100 * self.admitted_infected:.3g}% admitted infected")
@@ -218,9 +246,16 @@ MODELS: dict[str, type[Model]] = {
 }
 
 
-def _shares(usual: float, by_group: Mapping[str, float]) -> str:
+def r0_name(fields: Mapping[str, Any], fitted: bool = False) -> str:
+    """With no immunity stated, a fitted R0 holds whatever immunity people had."""
+    fitted = fitted or "r0" in fields.get("draws", ())
+    stated = fields.get("immune") or fields.get("immune_by_group")
+    return "effective R" if fitted and not stated else "R0"
+
+
+def _shares(usual: float | Sequence[float], by_group: Mapping[str, float]) -> str:
     others = ", ".join(f"{name} {share:.0%}" for name, share in by_group.items())
-    return f"{usual:.0%}" + f" ({others})" * bool(others)
+    return " to ".join(f"{x:.0%}" for x in as_list(usual)) + f" ({others})" * bool(others)
 
 
 def check_model(model: object) -> Model:
@@ -231,10 +266,19 @@ def check_model(model: object) -> Model:
 
 
 def changed(model: Model, **values: Any) -> Model:
-    """A copy with some already checked fields replaced."""
+    """A copy with some already checked fields replaced. The stages follow a generation time."""
     other = copy.copy(model)
     other.__dict__.update(values)
+    if values.get("generation_time"):
+        other.__dict__.update(stretched_to(values["generation_time"], vars(other)))
     return other
+
+
+def source_day(model: Model) -> int | None:
+    """The day of the term that has the common source."""
+    if isinstance(model.common_source, str) and model.calendar:
+        return model.calendar.day(date.fromisoformat(model.common_source))
+    return None if model.common_source is None else int(model.common_source)
 
 
 # All that the fast engines can do, or can rightly ignore. Any other field must be left unused.
@@ -242,6 +286,7 @@ _PLAIN_FIELDS = (
     *("beta", "r0", "r0_range", "draws", "infectious_period", "preset", "from_preset"),
     *("first_cases", "first_group", "first_ids", "first_cases_given"),
     *("asymptomatic", "asymptomatic_by_group", "outside_columns", "date_order", "weeks"),
+    *("generation_time", "generation_time_range", "fitted"),
 )
 _UNUSED = {name: x or None for name, x in vars(SIR(0, 1)).items() if name not in _PLAIN_FIELDS}
 

@@ -7,6 +7,7 @@ share of R0 is what it adds to the R0 of contacts alone.
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -30,6 +31,8 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 _NO_DOSE = 1e-9
 # The most that is asked of a route, as a share of all the people that it could reach.
 _REACH = 0.99
+# R0 is saturated at this share of the people met: nearly every contact infects, however brief.
+_SATURATED = 0.95
 
 
 class OutOfReach(InputError):
@@ -313,3 +316,14 @@ def with_rates(model: Model, by_network: Sequence[Exposures]) -> Model:
         r0, beta = model.r0, beta_for(model.r0 * (1 - share), drawn.doses, drawn.weights)
     rate = _air_rate_for(share * r0, beta, drawn) if share else None
     return changed(model, beta=beta, airborne_rate=rate)
+
+
+def with_rates_in_reach(model: Model, drawn: Exposures) -> Model:
+    """As ``with_rates`` on one network, but an R0 that is too high for it is lowered."""
+    if model.r0 is not None:
+        by_contact = 1 - (model.airborne or 0.0)
+        most = _SATURATED * drawn.weights.sum() / by_contact if by_contact else math.inf
+        for r0 in min(model.r0, most) * _SATURATED ** np.arange(200):  # The air has a limit too.
+            with contextlib.suppress(OutOfReach):
+                return with_rates(changed(model, r0=float(r0)), [drawn])
+    return with_rates(model, [drawn])

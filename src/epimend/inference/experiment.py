@@ -23,7 +23,7 @@ from .workspace import Workspace
 
 # Fewer SIS runs than this make too small a store of states, which biases the prevalence.
 LEAST_ENSEMBLE = 32
-_CALIBRATION_DRAWS, _CALIBRATION_NETWORKS = 20_000, 10
+CALIBRATION_DRAWS, _CALIBRATION_NETWORKS = 20_000, 10
 # Reconstructions by default: without new days, with them, and with so many that they differ little.
 _USUAL, _WITH_NEW_DAYS, FEW = 100, 50, 20
 
@@ -56,6 +56,15 @@ class Experiment:
         """Without timing, curves or cases, unless the answer itself needs them."""
         return replace(self, detail=Detail(timing=self.model.reinfects))
 
+    @property
+    def in_force(self) -> tuple[Measure, ...]:
+        """The measures of the first scenario, which every other is held against."""
+        return self.scenarios[0] if self.scenarios else ()
+
+    def as_now(self) -> Experiment:
+        """With only the measures in force."""
+        return replace(self, scenarios=(self.in_force,) * bool(self.in_force))
+
     def with_model(self, **values: Any) -> Experiment:
         return replace(self, model=changed(self.model, **values))
 
@@ -68,7 +77,7 @@ class Experiment:
         """All that calibration needs of these networks, whatever the R0."""
         if not needs_rates(self.model):
             return []
-        each = _CALIBRATION_DRAWS // len(networks)
+        each = CALIBRATION_DRAWS // len(networks)
         return [draw_exposures(self.week.lay_out(x), self.model, each, rng) for x in networks]
 
     def calibrated_by(self, exposures: Sequence[Exposures]) -> Experiment:

@@ -44,7 +44,7 @@ def start_trial(
     if length < min(2 * clock.span_seconds, clock.span_seconds + 7 * DAY):
         return lambda: None
     longer = Workspace(workspace.network, replace(workspace.recipe, extend=length))
-    experiment = replace(experiment.lean(), scenarios=())
+    experiment = experiment.lean().as_now()
     task = experiment, max(runs // 5, 200), runner.seed
     runner.start_early(_try, longer, task)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +33,7 @@ _ROUTES = {
     world.AIR: "air",
     world.SEED: "first",
     world.IMPORT: "outside",
+    world.EXPOSE: "common source",
     world.ADMIT: "admission",
 }
 
@@ -116,6 +117,9 @@ class Outcome:
     With stays, ``people`` are those there at one time, ``admissions`` is the mean number of
     newcomers, and sizes are shares of everyone who was ever there. A term then also has
     ``caught_per_1000_patient_days``, for the groups with stays together.
+
+    With ranges or a fit, the figures are for the middle setting. ``average`` then has the same
+    figures as means and chances over all that is in doubt. ``overall`` is whichever one applies.
     """
 
     people: int
@@ -155,9 +159,14 @@ class Outcome:
     weekly: Weekly | None = None
     groups: Mapping[str, GroupRisk] = field(default_factory=dict)
     course: Course | None = None
+    average: Outcome | None = None
     sizes: Floats = field(default_factory=lambda: np.zeros(0), metadata=BULK)
     run_admissions: Floats | None = field(default=None, metadata=BULK)
     transmissions: Transmissions | None = field(default=None, metadata=BULK)
+
+    @property
+    def overall(self) -> Self:
+        return cast(Self, self.average or self)
 
     @property
     def is_term(self) -> bool:
@@ -173,7 +182,7 @@ class Outcome:
     def brief(self) -> Outcome:
         """Only its single numbers."""
         gone: dict[str, Any] = dict.fromkeys(
-            ("course", "weekly", "transmissions", "run_admissions")
+            ("course", "weekly", "transmissions", "run_admissions", "average")
         )
         return replace(self, **gone, sizes=np.zeros(0), groups={})
 
@@ -201,9 +210,10 @@ def outcome_of(
     *,
     reconstructed: bool = False,
 ) -> Outcome:
-    """Pool the batches of an experiment without scenarios, run among those present."""
+    """Pool the batches of an experiment's first scenario, run among those present."""
     values = pooled(batches, experiment, reconstructed=reconstructed)
-    return Outcome(**statistic_fields(values, {}), **run_fields(batches, experiment, people, {}))
+    found = statistic_fields(values, {}) | run_fields(batches, experiment, people, {})
+    return Outcome(**{name: x for name, x in found.items() if name in Outcome.__dataclass_fields__})
 
 
 def statistic_fields(

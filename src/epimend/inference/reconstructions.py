@@ -6,6 +6,7 @@ play the population in the bootstrap's replicates.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from ..base.errors import ReconstructionError
 from ..base.seeds import derive_seed
 from ..epidemics.engines import IndexedNetwork
 from ..execution.runner import Runner
+from .averaging import Draw, run_draws
 from .experiment import Batch, Experiment, split
 from .failures import OFTEN, SURVIVORS
 from .intervals import Repeat, count_populations, replicate
@@ -31,21 +33,27 @@ class _Uses:
     replicates: range
     study_runs: int
     measured: bool
+    draws: tuple[Draw, ...]
 
 
 class _Found(NamedTuple):
     batch: Batch | None
+    drawn: tuple[Batch, ...]
     measurement: Measurement | None
     repeats: tuple[Repeat | None, ...]
 
 
 class ReconstructedRuns(NamedTuple):
-    """From the reconstructions that succeeded. ``failures`` says how many did not, in words."""
+    """From the reconstructions that succeeded. ``failures`` says how many did not, in words.
+
+    ``drawn`` has the runs that were spread over what is in doubt.
+    """
 
     batches: list[Batch]
     failures: list[str]
     measurements: list[Measurement]
     repeats: list[Repeat]
+    drawn: list[Batch]
 
 
 def _use(workspace: Workspace, task: _Uses) -> _Found:
@@ -53,12 +61,14 @@ def _use(workspace: Workspace, task: _Uses) -> _Found:
     try:
         whole = workspace.whole(seed, task.number)
     except ReconstructionError:
-        return _Found(None, None, ())
+        return _Found(None, (), None, ())
     key = derive_seed(seed, "population")
     played = workspace.for_bootstrap if task.replicates else workspace
     world = whole if played is workspace else played.whole(seed, task.number)
+    indexed = IndexedNetwork(whole)
     return _Found(
-        experiment.run(IndexedNetwork(whole), task.runs, key) if task.runs else None,
+        experiment.run(indexed, task.runs, key) if task.runs else None,
+        tuple(run_draws(indexed, experiment, task.draws, key)),
         measure(workspace, whole, lean, seed, task.number, True) if task.measured else None,
         tuple(replicate(played, world, lean, task.study_runs, seed, k) for k in task.replicates),
     )
@@ -74,6 +84,7 @@ def run_reconstructed(
     *,
     replicates: int = 0,
     measured: bool = False,
+    draws: Sequence[tuple[Draw, ...]] = (),
 ) -> ReconstructedRuns:
     """Spread the runs over so many reconstructions. ``measured`` asks for R0 as well."""
     populations = count_populations(workspace, replicates, reconstructions)
@@ -87,6 +98,7 @@ def run_reconstructed(
             replicates=range(k, replicates, populations) if k < populations else range(0),
             study_runs=runs,
             measured=k < measurements,
+            draws=draws[k] if k < len(draws) else (),
         )
         for k in range(max(reconstructions, populations, measurements))
     ]
@@ -103,4 +115,5 @@ def run_reconstructed(
         [doubt] * bool(failed),
         [x.measurement for x in found if x.measurement],
         [repeat for x in found for repeat in x.repeats if repeat],
+        [batch for x in found for batch in x.drawn],
     )

@@ -78,6 +78,7 @@ def _among_participants(model: Model, people: Population) -> Model:
         **kept,
         introductions=model.introductions * seen.sum() / len(people),
         first_cases=min(model.first_cases, int(seen.sum()) // 2),
+        common_source_cases=round((model.common_source_cases or 0) * seen.sum() / len(people)),
         r0=None,
         first_group=None,
         first_ids=(),

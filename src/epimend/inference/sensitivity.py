@@ -16,6 +16,7 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..epidemics.endemic import EndemicLevel
+from ..epidemics.model_checks import RANGED
 from ..network.population import Population
 from ..surrogates.shares import Shares
 from .doubt import Doubt, Setting
@@ -31,10 +32,11 @@ _CLEAR = 2
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Variation(Outcome):
-    """The outcome, with no measures, for one value of each quantity that is in doubt.
+    """The first scenario's outcome, for one value of each quantity that is in doubt.
 
-    The answer itself is the ``middle`` one. A comparison adds each scenario's ``cases_averted``,
-    in order, and the number of the scenario, if any, that here ``overtakes`` the middle's best.
+    One is the ``middle``. A comparison adds each scenario's ``cases_averted``, in order, and the
+    number of the scenario, if any, that here ``overtakes`` the middle's best. A ``generation_time``
+    is in seconds.
     """
 
     r0: float | None
@@ -46,6 +48,10 @@ class Variation(Outcome):
     middle: bool = False
     example: bool = False
     overtakes: int | None = None
+    generation_time: float | None = None
+    immune: float | None = None
+    dispersion: float | None = None
+    common_source_cases: int | None = None
 
 
 @dataclass(frozen=True)
@@ -88,6 +94,26 @@ class Sensitivity:
                 low, high = self._within_bounds(key, low, high)
                 found[key] = low, high
         return found
+
+    def averaged(self, drawn: Sequence[Batch]) -> dict[Statistic, Pooled]:
+        """Over the runs ``drawn`` for the disease, if any, and the ranges for the contacts."""
+        doubt = self.doubt
+        found = pooled(drawn, self.experiment, reconstructed=False) if drawn else self.values
+        ends = [
+            self._pooled([replace(doubt.middle, **{name: end})])
+            for name, both in doubt.ranges.items()
+            if name not in RANGED
+            for end in both
+        ]
+        # Simpson's rule: the mean over a range is the middle, plus a sixth of each end's shift.
+        shifts = self._shifts(ends).sum(axis=0) / 6
+        return {
+            key: Pooled(
+                self._within_bounds(key, found[key].value + shift)[0],
+                float(np.fmax(found[key].error, self.values[key].error)),
+            )
+            for key, shift in zip(self.values, shifts, strict=True)
+        }
 
     def size_spread(self, own: Interval | None, scenario: int = 0) -> Interval | None:
         """The sizes of nine in ten single runs, from those that the middle has on its ``own``."""
@@ -156,14 +182,16 @@ class Sensitivity:
     def variations(
         self, intervals: Mapping[Statistic, Interval], people: Population
     ) -> tuple[Variation, ...]:
-        """One for each setting, but only for the lowest and the highest tenth of a fit's draws."""
+        """One for each setting, but only for the lowest and the highest tenths of a fit's draws."""
         doubt = self.doubt
         rows = {x: [x] for x in (doubt.middle, *doubt.ends, *doubt.examples) if x in self.batches}
-        tenth = max(len(doubt.draws) // 10, 1)
-        for draws in filter(None, (doubt.draws[:tenth], doubt.draws[-tenth:])):
-            r0 = None if doubt.middle.r0 is None else float(np.mean([x.r0 or 0 for x in draws]))
-            rate = float(np.mean([x.introductions for x in draws]))
-            rows[replace(doubt.middle, r0=r0, introductions=rate)] = list(draws)
+        tenth, drawn = max(len(doubt.draws) // 10, 1), self.experiment.model.draws
+        # Along R0, and along each assumption that the fit was given a range for.
+        for name in ["r0", *(x for x in RANGED[1:] if x in drawn)] if drawn else []:
+            ordered = sorted(doubt.draws, key=lambda x: getattr(x, name) or 0)
+            for draws in (ordered[:tenth], ordered[-tenth:]):
+                means = {x: float(np.mean([getattr(draw, x) for draw in draws])) for x in drawn}
+                rows[doubt.middle.with_values(**means)] = draws
         return tuple(
             self._variation(x, rows[x], intervals, people) for x in sorted(rows, key=Setting.order)
         )

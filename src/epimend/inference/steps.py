@@ -69,14 +69,14 @@ def run_steps(
     baselines: Baselines,
     last: Outcome,
 ) -> tuple[Step, ...]:
-    """From the sample as recorded to the ``last`` outcome, all with no measures and one β."""
-    experiment, people = replace(experiment, scenarios=()), workspace.network.population
+    """From the sample as recorded to the ``last`` outcome, all with one β and as things are now."""
+    experiment, people = experiment.as_now(), workspace.network.population
     unmended = {
         "As recorded": baselines.without_closed_days or baselines.sample,
         CLOSED_DAYS: baselines.with_closed_days,
     }
     steps = [
-        _step(name, outcome_of(_no_measures(batches), experiment.lean(), people))
+        _step(name, outcome_of(_first_scenario(batches), experiment.lean(), people))
         for name, batches in unmended.items()
         if batches
     ]
@@ -88,5 +88,5 @@ def run_steps(
     return (*steps, *(_step(name, last) for name, _ in corrections[-1:]))
 
 
-def _no_measures(batches: Sequence[Batch]) -> list[Batch]:
+def _first_scenario(batches: Sequence[Batch]) -> list[Batch]:
     return [batch if isinstance(batch, EndemicLevel) else batch[:1] for batch in batches]

@@ -44,6 +44,12 @@ class Week:
     holds: bool = False
     holds_for_sample: bool = False
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    shift: int = 0
+
+    @property
+    def real_open_days(self) -> tuple[int, ...]:
+        """From Monday as 0, also where the recording has no dates."""
+        return tuple(sorted((day - self.shift) % 7 for day in self.open_days))
 
     def for_sample(self) -> Week:
         """For the recording with no new days, which must get the same weekends as they have."""
@@ -96,6 +102,7 @@ def week_of(
         holds=term or bool(closes or fills) or bool(stated and clock.period and not new_days),
         holds_for_sample=bool(new_days and clock.period and found != EVERY_DAY),
         warnings=tuple(warnings),
+        shift=shift,
     )
 
 

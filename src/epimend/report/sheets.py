@@ -124,7 +124,10 @@ def _scalars(value: object) -> dict[str, object]:
             row |= dict(zip((name[:-8] + "low", name[:-8] + "high"), item, strict=True))
         elif name in _PAIRS and item:
             row |= {f"{name}_{part}": x for part, x in zip(_PAIRS[name], item, strict=True)}
-        elif name == "failures":
+        elif name == "average" and item:
+            averaged = _scalars(item).items()
+            row |= {f"average_{key}": x for key, x in averaged if f"{key}_se" in item}
+        elif name == "failures" and isinstance(item, dict):
             row |= {f"failed_{case}": count for case, count in item.items()}
         elif isinstance(item, int | float | str) and name not in ("version", "command"):
             row[name] = item
@@ -185,6 +188,9 @@ def _outcomes(result: Result, outcomes: _Labelled) -> dict[str, pl.DataFrame]:
         if outcome.groups:
             rows = [{"group": name, **vars(x), **_scalars(x)} for name, x in outcome.groups.items()]
             own["groups"] = _rows(rows).drop("attack_rate_interval")
+            if outcome.average:
+                rates = [x.attack_rate for x in outcome.average.groups.values()]
+                own["groups"] = own["groups"].with_columns(average_attack_rate=pl.Series(rates))
         if course:
             bands = {
                 f"{name}_{100 * level:g}": getattr(course, name)[k]
@@ -194,6 +200,10 @@ def _outcomes(result: Result, outcomes: _Labelled) -> dict[str, pl.DataFrame]:
             own["curves"] = _dated(pl.DataFrame({"seconds": course.seconds, **bands}), term)
         if weekly := outcome.weekly:
             columns = {name.replace("dates", "date"): x for name, x in vars(weekly).items() if x}
+            if averaged := outcome.average and outcome.average.weekly:
+                columns |= {
+                    f"average_{x}": getattr(averaged, x) for x in ("imported", "caught_inside")
+                }
             own["weekly"] = pl.DataFrame(columns).with_row_index("week", 1)
         if outcome.transmissions:
             own["transmissions"] = _dated(outcome.transmissions.to_frame(), term)

@@ -14,6 +14,7 @@ from ..inference.workspace import Workspace
 from ..network.contacts import ContactNetwork
 from ..surrogates.shares import shares_text
 
+_RANGES = "means are over each whole range, and intervals hold the figures at their ends"
 _DRAWN = {
     "totals": "drawn in bursts that keep each pair's total, for the sample too",
     "diary": "drawn from diaries, with unreported contacts added, for the sample too",
@@ -26,10 +27,19 @@ def _term_assumptions(model: Model) -> dict[str, str]:
     varies = model.calendar and model.calendar.outside
     when = "on average, following the outside curve" if varies else "steadily and at random"
     term = f"{format_duration(model.duration or 0)} from a random time, with no holidays"
-    return {
+    lines = {
         "Term": f"{term}; infections after it are not counted",
         "Introductions": f"{tries}, {when}; the immune escape them" if tries else "none",
-    } | ({} if model.first_cases else {"First cases": "none"})
+    }
+    if (day := model.common_source) is not None:
+        lines["Common source"] = (
+            f"{model.common_source_cases} "
+            f"people{f' in {model.first_group}' * bool(model.first_group)} "
+            f"are infected at once, at some hour of {'day ' * isinstance(day, int)}{day}. They "
+            "count "
+            "as imported. A vaccine protects from it, but no other measure does"
+        )
+    return lines | ({} if model.first_cases else {"First cases": "none"})
 
 
 def _calendar_assumptions(experiment: Experiment) -> dict[str, str]:
@@ -115,12 +125,12 @@ def disease_assumptions(experiment: Experiment) -> dict[str, str]:
     if model.reinfects and not experiment.endemic:
         lines["Reinfection"] = "cases count every infection, and sizes count each person once"
     if model.r0_range:
-        lines["R0"] = (
-            f"figures are for {model.r0:g}, and intervals hold those at both ends of its range"
-        )
+        lines["R0"] = "means are over its whole range, and intervals hold the figures at both ends"
+    if set(model.ranges) - {"r0"}:
+        lines["Ranges"] = _RANGES
     if model.draws:
         lines["Fit"] = (
-            "the disease was fitted to cases; figures are for the fit's medians, and intervals "
+            "the disease was fitted to cases; means are over the fit's draws, and intervals "
             "include its doubt"
         )
     return lines | _site_assumptions(experiment)
@@ -141,9 +151,7 @@ def doubt_assumptions(doubt: Doubt, experiment: Experiment) -> dict[str, str]:
     if not shares and any(isinstance(x, Tracing | ReducedMixing) for x in measures):
         lines["Unrecorded contact"] += ". What tracing and reduced mixing achieve depends on it"
     if set(doubt.ranges) - {"r0"}:
-        lines["Ranges"] = (
-            "figures are for their middles, and intervals hold those at all their ends"
-        )
+        lines["Ranges"] = _RANGES
     return lines
 
 

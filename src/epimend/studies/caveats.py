@@ -29,6 +29,12 @@ _NOTICEABLE = 0.03
 _IDLE, _VISITING = 0.07, 0.1
 _ENDEMIC_GENERATIONS = 15
 REPEATING = "Repeating the recording probably hides risk, as the same people meet for ever"
+REPLAY = (
+    "This replays the fitted disease from the start. It does not continue from the cases seen, so "
+    "it is no forecast."
+)
+# At a β that gives an even chance within so many seconds, nearly every contact infects.
+_AT_ONCE = 60.0
 # R0 for which one introduction says little: it neither dies at once, nor often takes off.
 NEAR_ONE = (0.5, 1.3)
 _LONG = 4 * WEEK
@@ -81,7 +87,16 @@ def doubts_about_outcomes(model: Model, *outcomes: Outcome) -> list[str]:
 
 def doubts_about_disease(model: Model, r0: float, people: Population) -> list[str]:
     """``r0`` is what the disease amounts to among ``people``."""
-    return implausible_r0(model, r0) + preset_doubts(model) + site_doubts(people, model)
+    doubts = implausible_r0(model, r0) + preset_doubts(model) + site_doubts(people, model)
+    if model.r0 and model.beta and (even := math.log(2) / model.beta) < _AT_ONCE:
+        doubts.append(
+            f"The transmission rate is so large that it means nothing: for an R0 of {r0:.3g}, "
+            f"{format_duration(even, 2)} of contact gives an even chance of infection. People meet "
+            "too few others here for close contact to carry this disease, so measures that shorten "
+            "or filter contact will seem to do little. See --airborne, or allow for contact that "
+            "the sensors missed."
+        )
+    return doubts
 
 
 def notes_about_disease(model: Model, r0: float) -> list[str]:

@@ -38,6 +38,7 @@ class Findings:
 
     ``experiment`` has the rates that were found, and ``strength`` is what its disease amounts to.
     ``settings`` and ``assumptions`` add to the plan's, or replace them. None strikes out a line.
+    ``failures`` are warnings that come before all others.
     """
 
     seed: int
@@ -45,6 +46,7 @@ class Findings:
     strength: Strength | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
     assumptions: dict[str, str | None] = field(default_factory=dict)
     inputs: Mapping[str, str] = field(default_factory=dict)
@@ -58,7 +60,8 @@ def finish(kind: type[_Result], plan: Plan, found: Findings, **figures: Any) -> 
         figures = {"r0": strength.r0, "generation_seconds": strength.generation_seconds} | figures
         if detailed:
             figures["mixing"] = ContactMatrices.of(plan.workspace.recorded(0, 0), strength.mixing)
-    warn_caller(warnings := _warnings(plan, found))
+    first = [*model.fitted.get("failures", ()), *found.failures]
+    warn_caller(warnings := [*first, *_warnings(plan, found)])
     source = network.provenance.adding([*plan.notes, *found.notes, *calendar.notes], warnings)
     result = kind(
         **figures,
@@ -67,7 +70,7 @@ def finish(kind: type[_Result], plan: Plan, found: Findings, **figures: Any) -> 
         inputs={**source.inputs, **calendar.inputs, **found.inputs},
         assumptions=_assumptions(plan, found),
         notes=source.notes,
-        warnings=source.warnings,
+        warnings=tuple(dict.fromkeys((*first, *source.warnings))),
         data=DataSummary.of(plan.workspace, plan.mends),
         overview=Overview.of(network) if detailed else None,
     )
@@ -81,6 +84,7 @@ def repeatable(result: _Result, asked: Arguments) -> _Result:
 
 def _warnings(plan: Plan, found: Findings) -> list[str]:
     network, warnings = plan.workspace.network, [*plan.warnings, *found.warnings]
+    warnings[:0] = plan.experiment.model.fitted.get("warnings", ())
     if found.experiment and found.strength:
         r0 = found.strength.r0
         warnings += doubts_about_disease(found.experiment.model, r0, network.population)
@@ -91,7 +95,7 @@ def _warnings(plan: Plan, found: Findings) -> list[str]:
 def _settings(plan: Plan, found: Findings) -> dict[str, Any]:
     """Every option that takes a value: as the plan settled it, or else as it was given."""
     asked, clock = plan.asked, plan.workspace.network.schedule
-    settled = plan.effort._asdict() | {"measures": by_kind(sum(plan.experiment.scenarios, ()))}
+    settled = plan.effort._asdict() | {"measures": by_kind(plan.experiment.in_force)}
     settings = {
         name: settled.get(name, x)
         for name, x in asked.items()

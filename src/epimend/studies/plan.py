@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from ..base.options import DEFAULT_METHOD
 from ..base.units import DAY, WEEK, format_duration
 from ..epidemics.disease import disease_of, first_case_candidates, term_of
 from ..epidemics.engines import choose_engine
-from ..epidemics.measures import Measure, follows_weekdays, with_dates_settled
+from ..epidemics.measures import Measure, check_measures, follows_weekdays, with_dates_settled
 from ..epidemics.models import SI, Model, changed, check_model, is_endemic
 from ..epidemics.outbreaks import Detail
 from ..epidemics.rules import measures_of
@@ -30,6 +30,8 @@ from ..surrogates.reconstruction import recipe_for, week_for
 from ..surrogates.shares import unrecorded_ends
 from ..surrogates.time.extension import extension
 from ..surrogates.untimed.diaries import default_activity
+from .context import inherit, other_people
+from .scenarios import measures_from
 
 _DEFAULT_DURATION = 180 * DAY
 
@@ -70,13 +72,61 @@ def plan_study(
     network: ContactNetwork,
     model: Model,
     detail: Detail,
-    scenarios: Sequence[tuple[Measure, ...]] = (),
+    options: Sequence[Measure | Iterable[Measure]] = (),
     *,
     usual: Effort | None = None,
     as_is: bool = False,
 ) -> Plan:
-    """From a question's checked options. With ``as_is``, the network's gaps are left alone."""
-    *smaller, network = _populations(asked, require_network(network))
+    """From a question's checked arguments. With ``as_is``, the network's gaps are left alone.
+
+    Any ``options`` are scenarios to set beside the measures in force.
+    """
+    inherited = inherit(asked, require_network(network), check_model(model), not as_is)
+    try:
+        plan = _planned(
+            asked, network, model, detail, _scenarios(asked, model, options), usual, as_is
+        )
+    except InputError as error:
+        if not inherited.notes:
+            raise
+        # It may be about a setting that the user never gave.
+        raise InputError(". ".join([error.message, *inherited.notes])) from None
+    people = plan.workspace.people if plan.mends else network.population
+    return replace(
+        plan,
+        notes=(*inherited.notes, *plan.notes),
+        warnings=(
+            *inherited.warnings,
+            *other_people(model, int(people.present.sum())),
+            *plan.warnings,
+        ),
+    )
+
+
+def _scenarios(
+    asked: Arguments, model: Model, options: Sequence[Measure | Iterable[Measure]]
+) -> list[tuple[Measure, ...]]:
+    """The measures in force, then each option on top of them.
+
+    Where those in force are a fit's, a comparison ends with no measures at all.
+    """
+    in_force = measures_from(asked.get("measures"))
+    if not options:
+        return [in_force] * bool(in_force)
+    fitted = in_force and in_force == measures_from(model.fitted.get("context", {}).get("measures"))
+    return [in_force, *(check_measures(x, in_force) for x in options), *[()] * bool(fitted)]
+
+
+def _planned(
+    asked: Arguments,
+    network: ContactNetwork,
+    model: Model,
+    detail: Detail,
+    scenarios: Sequence[tuple[Measure, ...]],
+    usual: Effort | None,
+    as_is: bool,
+) -> Plan:
+    *smaller, network = _populations(asked, network)
     experiment = experiment_on(
         network, model, detail, scenarios, asked.get("engine", "event"), asked.get("large", 0.2)
     )
@@ -122,7 +172,13 @@ def experiment_on(
 ) -> Experiment:
     """Check a disease and its measures against the network, and fill in what they leave open."""
     model, clock = check_model(model), network.schedule
-    if model.calendar and model.calendar.outside and not model.from_outside:
+    if model.common_source is not None and not model.common_source_cases:
+        raise InputError(
+            "--common-source needs the number that it infects: give --common-source-cases, or "
+            "find it with fit"
+        )
+    single = model.common_source is not None or not model.from_outside
+    if model.calendar and model.calendar.outside and single and not model.keeps_arriving:
         raise InputError(
             "--outside gives the shape of the introductions, so it needs their mean rate too, "
             "such as --introductions 1/w"

@@ -45,7 +45,7 @@ _QUESTIONS = (
     Question(
         "estimate",
         "Outbreak risk in the sample and in the whole population.",
-        f"contacts {_MENDS} bootstrap self_check engine large transmissions",
+        f"contacts measures {_MENDS} bootstrap self_check engine large transmissions",
         "roster population disease r0 extend open_days term introductions out",
         f"{_FLU} --extend auto {_TERM} --introductions 1/w --out risk",
         f"{_WORDS}.risk:estimate_summary",
@@ -53,7 +53,7 @@ _QUESTIONS = (
     Question(
         "compare",
         "Compare measures on the whole population.",
-        f"contacts scenarios {_MENDS} bootstrap self_check large",
+        f"contacts MEASURES {_MENDS} bootstrap self_check large",
         "scenarios roster disease r0 extend open_days term introductions out",
         f"{_FLU} --scenarios plans.toml {_TERM} --introductions 1/w --out options",
         f"{_WORDS}.scenarios:comparison_summary",

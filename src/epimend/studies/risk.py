@@ -12,6 +12,7 @@ from ..inference.new_days import start_trial
 from ..inference.selfcheck import SelfCheck, run_self_check
 from ..inference.steps import Step, run_steps
 from .caveats import (
+    REPLAY,
     doubts_about_outcomes,
     notes_about_disease,
     repeating_doubts,
@@ -37,6 +38,8 @@ def assess(plan: Plan) -> Risk:
         risk = _mended(runner, plan) if plan.mends else _as_is(runner, plan)
     last = risk.analyses[-1]
     risk.findings.experiment, risk.findings.strength = last.experiment, last.strength
+    risk.findings.assumptions["Measures"] = "; ".join(map(str, last.experiment.in_force)) or None
+    risk.findings.notes += [REPLAY] * bool(last.experiment.model.fitted)
     risk.findings.notes += notes_about_disease(last.experiment.model, last.strength.r0)
     return risk
 

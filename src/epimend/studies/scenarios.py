@@ -43,6 +43,8 @@ def read_scenarios(path: str | os.PathLike[str]) -> Scenarios:
 
 def read_measures(path: str | os.PathLike[str]) -> tuple[Measure, ...]:
     """One set of measures: a file of tables such as ``[isolation]``, or of a single scenario."""
+    if str(path).lower() == "none" and not Path(path).exists():
+        return ()
     document, _ = read_toml(Path(path))
     if len(document) == 1 and not set(document) & set(MEASURES):
         (document,) = document.values()

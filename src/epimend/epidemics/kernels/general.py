@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.accelerate import inline, kernel
+from ...base.accelerate import inline, kernel, subroutine
 from ...base.arrays import Ints
 from ...base.draws import exponential, substream, uniform
 from .admissions import close_stays, open_stays, screen_case
@@ -32,6 +32,7 @@ from .world import (
     AIR,
     ATTEMPT,
     DETAIL_BITS,
+    EXPOSE,
     FALSE_ALARM,
     FIRST_CASE,
     FULL,
@@ -41,16 +42,20 @@ from .world import (
     QUEUED,
     RESUME,
     SEED,
+    SOURCE,
     Disease,
     Event,
     Measures,
     Run,
     World,
+    draw_for,
     next_event,
     schedule,
 )
 
 _NEVER = math.inf
+# Names the common source's draws, apart from those of any measure.
+_SOURCE_DRAWS = 2**30
 
 
 class _Effect(NamedTuple):
@@ -110,18 +115,49 @@ def _plan_import(disease: Disease, world: World, run: Run, now: float) -> None:
 
 
 @inline
+def _plan_source(disease: Disease, world: World, run: Run) -> None:
+    """Its hour is not known, so each run draws one."""
+    hour = draw_for(run.key, _SOURCE_DRAWS, -1) * disease.term.day
+    if disease.source_cases and run.start + disease.source_start + hour < run.end:
+        schedule(world, run.start + disease.source_start + hour, SOURCE, 0, 0)
+
+
+@inline
+def _can_catch_it(disease: Disease, world: World, run: Run, person: int, now: float) -> bool:
+    if now < world.person[person]["immune_until"]:
+        return False
+    return not immune_before(disease, run, person, stay_at(world.stays, person, now).occupant)
+
+
+@subroutine
+def _on_source(disease: Disease, world: World, run: Run, exposed: Ints, now: float) -> None:
+    """Pick its cases at random among those who can catch it, by selection sampling."""
+    left, wanted = 0, disease.source_cases
+    for person in exposed:
+        left += _can_catch_it(disease, world, run, person, now)
+    for person in exposed:
+        if _can_catch_it(disease, world, run, person, now):
+            if draw_for(run.key, _SOURCE_DRAWS, person) * left < wanted:
+                chance = draw_for(run.key, _SOURCE_DRAWS + 1, person)
+                schedule(world, now, EXPOSE, person, int(chance * 2**DETAIL_BITS))
+                wanted -= 1
+            left -= 1
+
+
+@inline
 def _on_import(
     disease: Disease, measures: Measures | None, world: World, run: Run, event: Event
 ) -> _Effect:
-    """Being at home does not protect from the outside world."""
+    """Being at home protects neither from the outside world nor from a common source."""
     person, now, chance = event.subject, event.time, 1.0
-    _plan_import(disease, world, run, now)
+    if event.kind == IMPORT:
+        _plan_import(disease, world, run, now)
     if measures is not None:
         chance = vaccine_factors(measures, world, run, person, now)[0]
-    occupant = stay_at(world.stays, person, now).occupant
-    immune = now < world.person[person]["immune_until"]
-    immune = immune or immune_before(disease, run, person, occupant)
-    if immune or event.detail >= chance * 2**DETAIL_BITS:
+    if (
+        not _can_catch_it(disease, world, run, person, now)
+        or event.detail >= chance * 2**DETAIL_BITS
+    ):
         return _Effect(NOBODY, NOBODY, _NEVER)
     world.tallies[IMPORTED] += 1
     return _Effect(person, NOBODY, _NEVER)
@@ -224,6 +260,7 @@ def _one_run(
     world: World,
     run: Run,
     log: Log,
+    candidates: Ints,
     flag: Ints,
 ) -> float:
     """Work through the queue. Returns when the last case recovers, or -1 if cut short."""
@@ -234,8 +271,10 @@ def _one_run(
             effect = _on_contact(people, disease, measures, world, event)
         elif event.kind == AIR:
             effect = _on_air(disease, measures, world, run, event)
-        elif event.kind == IMPORT:
+        elif event.kind in (IMPORT, EXPOSE):
             effect = _on_import(disease, measures, world, run, event)
+        elif event.kind == SOURCE:
+            _on_source(disease, world, run, candidates, event.time)
         elif event.kind == SEED:
             effect = _on_seed(event)
         elif event.kind == ADMIT:
@@ -300,10 +339,11 @@ def run_general(
         world.tallies[START] = start
         _seed(candidates, first_cases, world, run)
         _plan_import(disease, world, run, start)
+        _plan_source(disease, world, run)
         open_stays(world.stays, measures, world, run)
         if measures is not None:
             open_measures(measures, world, run)
-        last = _one_run(people, disease, measures, world, run, log, flag)
+        last = _one_run(people, disease, measures, world, run, log, candidates, flag)
         if last < 0:
             return number
         until = run.end if run.end < math.inf else last

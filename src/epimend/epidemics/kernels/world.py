@@ -31,6 +31,8 @@ ISOLATION, TESTING, SCREENING, CLOSURE, TRACING, GROUP_TESTING, KINDS = range(5,
     RESUME,  # A case needs its next batch of attempts.
     SEED,  # A person is a first case.
     IMPORT,  # The outside world tries to infect a person; the detail is a uniform draw.
+    SOURCE,  # The common source picks its people.
+    EXPOSE,  # It tries to infect one of them, as an import does.
     ADMIT,  # A newcomer arrives infected in a person's place.
     ISOLATE,  # A case goes home with symptoms.
     SWAB,  # A case is due a test that would be positive.
@@ -40,7 +42,7 @@ ISOLATION, TESTING, SCREENING, CLOSURE, TRACING, GROUP_TESTING, KINDS = range(5,
     DETECT,  # A closure notices a case's symptoms.
     TRACE,  # A person's contacts are quarantined.
     ROUND,  # A group is tested.
-) = range(14)
+) = range(16)
 SUBJECT_BITS, DETAIL_BITS = 27, 32
 # The places of ``World.counts``.
 QUEUED, ABSENCES, FULL, FIRST_CASE, NEXT_CASE = range(5)
@@ -54,7 +56,8 @@ class Disease(NamedTuple):
 
     ``beta`` includes the factor of the ``most_susceptible``, so that ``susceptibility`` is at most
     1. ``alike`` says that every attempt on a susceptible person succeeds. ``imports`` accumulates
-    the rate at which the outside tries to infect each person.
+    the rate at which the outside tries to infect each person. A common source infects
+    ``source_cases`` at one time of the day that starts ``source_start`` into the run.
     """
 
     beta: float
@@ -71,6 +74,8 @@ class Disease(NamedTuple):
     asymptomatic: Floats
     asymptomatic_infectiousness: float
     imports: Floats
+    source_start: float
+    source_cases: int
     term: Term
 
 

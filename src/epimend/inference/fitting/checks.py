@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.units import WEEK
 from ...epidemics.calendar import Calendar
 from ...network.population import Population
 from ..course import BAND
@@ -16,28 +15,28 @@ from ..intervals import Interval
 from ..sensitivity import TAILS
 from .features import Feature
 from .observed import UNSEEN, Observed
-from .procedure import Draws, Prior
 from .terms import Terms
 
-# With a dozen checks, a model that is right fails one by chance in about one fit of ten.
+# The checks overlap, so a model that is right fails one in under one fit of ten.
 CHECK_LEVEL = 0.99
-# Terms are of one size if within a factor of two in cases, or else among the nearest third.
-_ALIKE = np.log(2)
-# A posterior is mostly its prior if its 90% interval spans this share of the prior's, in logs.
-_UNINFORMED = 0.6
-# It is at an edge if over _PILED of its draws are in the outer _EDGE of the prior.
-_EDGE, _PILED = 0.05, 0.2
-_NAMES = {"r0": "R0", "introductions": "the rate of introductions"}
+# Terms are like the real one if within this factor of its cases, or else among the nearest share.
+_ALIKE, _LEAST_ALIKE = 1.25, 0.1
+# A range says little if it also holds the value seen times and over the first, or spans the second.
+_LOOSE, _VAST = 2, 10
 
 
 @dataclass(frozen=True)
 class Check:
-    """One feature of the cases, and the ``range`` that 99 in 100 of the fitted terms give."""
+    """One feature of the cases, and the ``range`` that 99 in 100 of the fitted terms give.
+
+    A check that is ``too_wide`` would have passed very different cases too.
+    """
 
     label: str
     observed: float
     range: Interval
     reproduced: bool
+    too_wide: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,7 +80,7 @@ def checks_of(real: Mapping[str, Feature], terms: Terms) -> dict[str, Check]:
     """
     everything, found = terms.features[_noticed(terms)], {}
     distance = np.abs(np.log((everything[:, 0] + 0.5) / (real["cases"].amount[0] + 0.5)))
-    alike = everything[distance <= max(_ALIKE, np.quantile(distance, 1 / 3))]
+    alike = everything[distance <= max(np.log(_ALIKE), np.quantile(distance, _LEAST_ALIKE))]
     tails = ((1 - CHECK_LEVEL) / 2, (1 + CHECK_LEVEL) / 2)
     for k, (name, feature) in enumerate(real.items()):
         simulated = everything if name == "cases" else alike
@@ -91,9 +90,10 @@ def checks_of(real: Mapping[str, Feature], terms: Terms) -> dict[str, Check]:
             values = values / np.maximum(simulated[:, 0], 1)
         low, high = interval_of(values, tails, "nearest")
         rounding = 1e-5 * abs(observed)
-        found[name] = Check(
-            feature.label, observed, (low, high), low - rounding <= observed <= high + rounding
-        )
+        passes = low - rounding <= observed <= high + rounding
+        loose = low <= observed / _LOOSE and min(observed * _LOOSE, feature.most) <= high
+        wide = passes and high > 0 and (loose or 0 < low * _VAST <= high)
+        found[name] = Check(feature.label, observed, (low, high), passes, wide)
     return found
 
 
@@ -124,50 +124,3 @@ def groups_of(observed: Observed, terms: Terms, people: Population) -> dict[str,
         name: GroupCases(int(size), int(real[k]), interval_of(fitted[:, k], method="nearest"))
         for k, (name, size) in enumerate(zip(people.group_names, people.group_sizes(), strict=True))
     }
-
-
-def failed_checks(checks: Mapping[str, Check]) -> list[str]:
-    failed = [
-        f"{x.label.lower()} ({name}: {x.observed:.3g} seen, {x.range[0]:.3g} to {x.range[1]:.3g} "
-        "fitted)"
-        for name, x in checks.items()
-        if not x.reproduced
-    ]
-    if not failed:
-        return []
-    return [
-        f"The fitted model cannot reproduce {len(failed)} of {len(checks)} features of the cases: "
-        f"{'; '.join(failed)}. Something that shaped the outbreak is not in the model, so the fit "
-        "may be off by more than its intervals say. Check the disease's stages, the closed days, "
-        "--outside, --detected, and any measures that were in force."
-    ]
-
-
-def mostly_prior(posterior: Interval, prior: Interval) -> bool:
-    """From the posterior's 90% interval, and the ends of a log-uniform prior."""
-    return bool(np.ptp(np.log(posterior)) > _UNINFORMED * np.ptp(TAILS) * np.ptp(np.log(prior)))
-
-
-def prior_doubts(draws: Draws, prior: Prior) -> list[str]:
-    doubts = []
-    for name, own in prior.fitted.items():
-        shares, words = own.share_below(getattr(draws, name)), _NAMES[name]
-        unit, scale = ("", 1.0) if name == "r0" else (" a week", WEEK)
-        low, high = (f"{x * scale:.2g}{unit}" for x in own)
-        if mostly_prior(interval_of(getattr(draws, name)), own):
-            doubts.append(
-                f"The cases say little about {words}: its posterior is mostly the prior, which "
-                f"spans {low} to {high}. Its median is then no finding."
-            )
-            continue
-        for edge, piled, side in (
-            (low, shares < _EDGE, "lower"),
-            (high, shares > 1 - _EDGE, "higher"),
-        ):
-            if piled.mean() > _PILED:
-                remedy = "; widen the prior with --r0 LOW:HIGH" * (name == "r0")
-                doubts.append(
-                    f"The posterior of {words} sits at the prior's edge, {edge}. The true value "
-                    f"may be {side} than its interval says{remedy}."
-                )
-    return doubts

@@ -6,6 +6,7 @@ Introductions show as onsets that follow none, follow the outside curve, or come
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ import numpy as np
 from ...base.arrays import Floats
 from ...base.units import DAY
 from ...epidemics.calendar import Calendar
+from ...epidemics.generation import generation_of
 from ...epidemics.models import Model
 from ...network.population import Population
 from .observed import Observed
@@ -21,23 +23,28 @@ from .observed import Observed
 # Gaps between onsets, in generation times. A close one is mostly a case and its source; a
 # distant one is several links apart, and shows how many close ones are chance.
 _CLOSE, _DISTANT = 1.6, (3.0, 5.4)
+# About nine in ten incubation periods lie within a span of so many standard deviations.
+_BURST_SPREADS = 3
+# Added to the cases before a rise, so that a few after none at all are no burst.
+_QUIET_START = 5
 
 
 class Feature(NamedTuple):
-    """``amount`` has a value for each run. One that is ``per_case`` is shown over the cases."""
+    """``amount`` has a value for each run. One that is ``per_case`` is shown over the cases.
+
+    As shown, it cannot be above ``most``.
+    """
 
     label: str
     amount: Floats
     per_case: bool = False
+    most: float = math.inf
 
 
-def rough_generation_days(model: Model) -> float:
-    """The latent period, plus the mean time into the infectious stages, E[T²] / 2 E[T]."""
-    stages = [x for x in (model.presymptomatic_period, model.infectious_period) if x]
-    mean = sum(x.mean for x in stages)
-    variance = sum(x.mean**2 if x.kind == "exponential" else (x.sd or 0) ** 2 for x in stages)
-    latent = model.latent_period.mean if model.latent_period else 0.0
-    return (latent + (mean**2 + variance) / (2 * mean)) / DAY
+def incubation_days(model: Model) -> tuple[float, float]:
+    """From infection to symptoms: the mean, and the standard deviation."""
+    stages = [x for x in (model.latent_period, model.presymptomatic_period) if x]
+    return sum(x.mean for x in stages) / DAY, math.sqrt(sum(x.variance for x in stages)) / DAY
 
 
 @dataclass(frozen=True)
@@ -46,7 +53,8 @@ class CaseCounting:
 
     ``close`` and ``distant`` are gaps in bins. ``outside`` is the outside curve in each bin, and
     ``holidays`` the bins whose cases were probably infected on closed days. ``bin_of_day`` is as
-    ``Observed.column_of_day``. Any undated cases are counted in one more bin, after the last.
+    ``Observed.column_of_day``, but for the day of onset. Any undated cases are counted in one more
+    bin, after the last. People who are infected at once fall ill within a ``burst`` of bins.
     """
 
     first_day: int
@@ -60,17 +68,18 @@ class CaseCounting:
     holidays: tuple[int, ...]
     bin_of_day: tuple[int, ...] = ()
     undated_share: float = 0.0
+    burst: int = 1
 
     @classmethod
     def of(
         cls, observed: Observed, people: Population, model: Model, calendar: Calendar
     ) -> CaseCounting:
         days, bins = observed.days, observed.counts.shape[1]
-        generation = rough_generation_days(model) / days
+        generation = generation_of(vars(model)) / DAY / days
         close = max(round(_CLOSE * generation), 1)
         nearest, furthest = (max(round(x * generation), close + 1) for x in _DISTANT)
-        before_onset = (model.latent_period, model.presymptomatic_period)
-        incubation = round(sum(x.mean for x in before_onset if x) / DAY)
+        mean, spread = incubation_days(model)
+        incubation = round(mean)
         # The day on which a case with its onset on each day of each bin was probably infected.
         infected = observed.first_day + np.arange(bins * days).reshape(bins, days) - incubation
         if observed.column_of_day:
@@ -88,8 +97,9 @@ class CaseCounting:
             (nearest, furthest),
             tuple(outside.tolist()) if calendar.outside else (),
             tuple(np.flatnonzero(closed).tolist()),
-            observed.column_of_day,
+            observed.column_of_onset or observed.column_of_day,
             float(observed.undated.sum() / observed.total),
+            math.ceil((1 + _BURST_SPREADS * spread) / days),
         )
 
     def gap_text(self, bins: int) -> str:
@@ -121,6 +131,27 @@ def _timing(counts: Floats, counting: CaseCounting) -> tuple[Floats, Floats, Flo
     return close, distant, np.count_nonzero((counts > 0) & (before == 0), axis=(1, 2)) * 1.0
 
 
+def _burst_and_sources(counts: Floats, counting: CaseCounting) -> tuple[Floats, Floats]:
+    """For the burst that ends in each bin: its cases, and those that could have caused them."""
+    last = counting.burst - 1
+    return _earlier(counts, 0, last), _earlier(counts, last + 1, last + counting.close)
+
+
+def rises(curve: Floats, counting: CaseCounting) -> Floats:
+    burst, sources = _burst_and_sources(curve, counting)
+    return burst / (_QUIET_START + sources)
+
+
+def _gaps(counts: Floats, counting: CaseCounting) -> Floats:
+    """The mean days between group mates' onsets, among pairs within two close gaps.
+
+    One more pair, with the gap that chance would give, stands in where there are none.
+    """
+    lags = np.arange(1, 2 * counting.close + 1)
+    pairs = np.array([np.einsum("rgb,rgb->r", counts[..., k:], counts[..., :-k]) for k in lags])
+    return counting.days * (lags @ pairs + lags.mean()) / (pairs.sum(axis=0) + 1)
+
+
 def _whole_curve(curve: Floats, counting: CaseCounting) -> dict[str, Feature]:
     cases, close = curve.sum(axis=1).astype(float), counting.gap_text(counting.close)
     apart = f"{counting.distant[0]} to {counting.gap_text(counting.distant[1])}"
@@ -137,19 +168,26 @@ def _whole_curve(curve: Floats, counting: CaseCounting) -> dict[str, Feature]:
         "distant_onsets": Feature(f"Other onsets {apart} away, per case", 2 * distant, True),
         "fresh_starts": Feature(f"Fresh starts after {close} with no case", fresh),
         "peak_week": Feature(
-            f"Share of cases in the worst {unit_of(max(counting.days, 7))}", week, True
+            f"Share of cases in the worst {unit_of(max(counting.days, 7))}", week, True, 1
         ),
         "onset_spread": Feature("Standard deviation of onsets, in days", spread),
         "onset_delay": Feature(
             "Mean days from the first onset", middle - day[np.argmax(curve > 0, axis=1)]
         ),
+        "rise": Feature(
+            f"Fastest rise: cases in {counting.gap_text(counting.burst)}, over "
+            f"{_QUIET_START} + those in the {close} before",
+            rises(curve, counting).max(axis=1).astype(float),
+        ),
     }
+    if counting.days == 1:
+        found["worst_day"] = Feature("Cases on the worst day", curve.max(axis=1).astype(float))
     if counting.outside:
         label = "Outside curve at the onsets, over its mean"
         found["outside_overlap"] = Feature(label, curve @ np.array(counting.outside), True)
     if counting.holidays:
         label = "Share of cases probably infected on closed days"
-        found["closed_days"] = Feature(label, curve[:, counting.holidays].sum(axis=1), True)
+        found["closed_days"] = Feature(label, curve[:, counting.holidays].sum(axis=1), True, 1)
     return found
 
 
@@ -157,6 +195,7 @@ def _by_group(counts: Floats, counting: CaseCounting) -> dict[str, Feature]:
     close, sizes = counting.gap_text(counting.close), np.array(counting.group_sizes)
     pairs, distant, fresh = _timing(counts, counting)
     everyone = _timing(counts.sum(axis=1, keepdims=True), counting)[0]
+    burst, sources = _burst_and_sources(counts, counting)
     cases = counts.sum(axis=2).astype(float)
     expected = np.maximum(cases.sum(axis=1, keepdims=True), 1) * sizes / sizes.sum()
     unevenness = ((cases - expected) ** 2 / expected).sum(axis=1) / (len(sizes) - 1)
@@ -171,6 +210,17 @@ def _by_group(counts: Floats, counting: CaseCounting) -> dict[str, Feature]:
             "Group mates' onsets further away, per case", 2 * distant, True
         ),
         "fresh_starts_in_groups": Feature(f"Fresh starts in a group after {close}", fresh),
+        "share_within_groups": Feature(
+            "Share of close onsets that are group mates'", (pairs + 0.5) / (everyone + 1), most=1
+        ),
+        "burst_in_groups": Feature(
+            f"Most cases in {counting.gap_text(counting.burst)} in groups that just had none",
+            (burst * (sources == 0)).sum(axis=1).max(axis=1).astype(float),
+        ),
+        "gaps_in_groups": Feature(
+            f"Mean days between group mates' onsets within {counting.gap_text(2 * counting.close)}",
+            _gaps(counts, counting),
+        ),
         "group_unevenness": Feature("Variation between groups, over that by chance", unevenness),
     }
 

@@ -49,7 +49,8 @@ class Observed:
 
     Its column ``k`` is for the ``days`` days from day ``first_day + k * days`` of the term, unless
     ``column_of_day`` says otherwise. That is UNSEEN for a day on which nobody looked. ``undated``
-    has the further cases of each row.
+    has the further cases of each row. Where a case is dated later than its onset,
+    ``column_of_onset`` has the column for an onset on each day.
     """
 
     counts: Ints
@@ -60,6 +61,11 @@ class Observed:
     undated: Ints = field(default_factory=lambda: np.zeros(1, np.int64))
     warnings: tuple[str, ...] = ()
     reading: Reading | None = None
+    column_of_onset: tuple[int, ...] = ()
+
+    def columns(self, days: int) -> Ints:
+        """The column of each of the term's days."""
+        return np.array(self.column_of_day or (np.arange(days) - self.first_day) // self.days)
 
     @property
     def total(self) -> int:

@@ -9,73 +9,60 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...base.arrays import Floats, Ints
 
-# The shares of all simulations that steps 1 and 3 keep, and the least numbers.
-_ROUGH, _NEAREST = (0.1, 400), (0.01, 100)
+# The shares of all simulations that steps 1 and 3 keep. Fewer would be noisier between seeds, and
+# more would blur the posterior.
+_ROUGH, _NEAREST = 0.3, 0.06
+# In step 1 the number of cases counts so many times, since every other feature depends on it.
+_CASES_WEIGHT = 3
 # Keeps a regression solvable when features repeat each other.
 _RIDGE = 1e-3
-
-
-class LogUniform(NamedTuple):
-    """A prior that is flat in the logarithm."""
-
-    low: float
-    high: float
-
-    def quantile(self, share: Floats) -> Floats:
-        return self.low * (self.high / self.low) ** share
-
-    def share_below(self, value: Floats) -> Floats:
-        return np.log(value / self.low) / np.log(self.high / self.low)
-
-
-def logit(share: Floats) -> Floats:
-    """Corrections are made on this scale, so that no draw leaves its prior."""
-    share = np.clip(share, 1e-3, 1 - 1e-3)
-    return np.log(share / (1 - share))
-
-
-def expit(value: Floats) -> Floats:
-    return (1 + np.tanh(value / 2)) / 2
 
 
 def _scaled(offsets: Floats) -> Floats:
     return offsets / np.maximum(offsets.std(axis=0), 1e-9)
 
 
-def _nearest(offsets: Floats, how_many: tuple[float, int], simulations: int) -> Ints:
-    count = max(round(how_many[0] * simulations), how_many[1])
-    return np.argsort(np.sum(offsets**2, axis=1), kind="stable")[:count]
+def _nearest(offsets: Floats, count: float) -> Ints:
+    return np.argsort(np.sum(offsets**2, axis=1), kind="stable")[: round(count)]
 
 
 def _explained(offsets: Floats, targets: Floats) -> Floats:
-    """What a linear regression puts down to each row's ``offsets`` from the real features."""
+    """What a linear regression puts down to each row's ``offsets`` from the real features.
+
+    A real feature beyond all the simulated ones counts as the furthest of them, since a line that
+    is followed far outside its data gives any answer at all.
+    """
+    offsets = _scaled(offsets - np.clip(0, offsets.min(axis=0), offsets.max(axis=0)))
     centred = offsets - offsets.mean(axis=0)
     squares = centred.T @ centred + _RIDGE * len(offsets) * np.eye(offsets.shape[1])
     return offsets @ np.linalg.solve(squares, centred.T @ (targets - targets.mean(axis=0)))
 
 
 def posterior_draws(
-    parameters: Floats, others: Floats, simulated: Floats, real: Floats
+    places: Floats, others: Floats, simulated: Floats, real: Floats
 ) -> tuple[Ints, Floats, Floats]:
-    """The simulations that are kept, with their corrected ``parameters`` and ``others``.
+    """The simulations that are kept, with their corrected ``places`` and ``others``.
 
-    Each array has a row for each simulation. The ``parameters`` are what is being fitted, and the
+    Each array has a row for each simulation. The ``places`` in the prior are being fitted, and the
     ``others`` are only carried along. The first feature is the number of cases.
     """
-    offsets = np.log1p(simulated) - np.log1p(real)
+    offsets, count = np.log1p(simulated) - np.log1p(real), len(simulated)
     possible = np.flatnonzero(simulated[:, 0] > 0)
-    rough = possible[_nearest(_scaled(offsets[possible]), _ROUGH, len(simulated))]
+    weighted = _scaled(offsets[possible])
+    weighted[:, 0] *= _CASES_WEIGHT
+    rough = possible[_nearest(weighted, _ROUGH * count)]
     near = _scaled(offsets[rough])
     # What a feature means depends on how many cases there are, so each is also taken times those.
-    summaries = _explained(_scaled(np.hstack([near, near * near[:, :1]])), parameters[rough])
-    summaries = _scaled(np.column_stack([summaries, near[:, 0]]))
-    best = _nearest(summaries, _NEAREST, len(simulated))
-    kept, both = rough[best], np.hstack([parameters, others])[rough[best]]
-    corrected = both - _explained(_scaled(summaries[best]), both)
-    return kept, *np.hsplit(corrected, [parameters.shape[1]])  # type: ignore[return-value]
+    summaries = _explained(np.hstack([near, near * near[:, :1]]), places[rough])
+    # Over what each leaves unexplained, so that what the cases cannot show counts little.
+    summaries /= np.maximum((places[rough] - summaries).std(axis=0), 1e-9)
+    summaries = np.column_stack([summaries, near[:, 0]])
+    best = _nearest(summaries, _NEAREST * count)
+    kept, both = rough[best], np.hstack([places, others])[rough[best]]
+    places, others = np.hsplit(both - _explained(summaries[best], both), [places.shape[1]])
+    # A draw that is corrected past an end of the prior is reflected there.
+    return kept, np.clip(1 - np.abs(1 - np.abs(places)), 0, 1), others

@@ -9,109 +9,59 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Floats, joined
+from ...base.arrays import Floats, Ints, joined
 from ...base.errors import InputError
 from ...base.options import LEAST_FIT_RUNS
 from ...base.seeds import stream
-from ...epidemics.r0 import Exposures, OutOfReach
+from ...epidemics.r0 import with_rates_in_reach
 from ...execution.runner import Runner
 from ..doubt import Doubt
 from ..experiment import Experiment, exposures_of
 from ..rerecording import pace_doubt
+from ..scales import spread_evenly
 from ..workspace import Workspace
 from .features import CaseCounting
-from .posterior import LogUniform, expit, logit, posterior_draws
+from .posterior import posterior_draws
+from .prior import Prior, Strengths
 from .terms import Job, Proposal, Terms, simulate_terms
 
-DEFAULT_RUNS, DEFAULT_RECONSTRUCTIONS = 48_000, 12
-# From a fifth of a case per case, which hardly differs from none, to more than any flu or COVID-19.
-WIDE_R0 = LogUniform(0.2, 8.0)
-# β grows without bound as R0 nears the number of people met, so the prior stops short of that.
-_REACH_SHARE = 0.8
-# The fewest introductions to expect in a term. The most is one for each person.
-_FEWEST_INTRODUCTIONS = 0.5
-# Calibrating an R0 and starting a batch cost more than a run, so runs share them.
-_RATES_PER_R0, _RUNS_PER_PROPOSAL = 6, 12
-_CHECK_NETWORKS, _CHECK_RUNS_PER_DRAW = 4, 4
+DEFAULT_RUNS, DEFAULT_RECONSTRUCTIONS = 96_000, 12
+# Starting a batch costs more than a run, calibrating a strength more again, and drawing the
+# exposures for other assumptions most of all. So runs share them.
+_RUNS_PER_PROPOSAL, _PROPOSALS_PER_STRENGTH, _STRENGTHS_PER_BLOCK = 24, 6, 4
+_LEAST_PROPOSALS, _MOST_DRAWS = 250, 2000
+# The checks take this many draws, and simulate this share of the fit's runs again.
+_CHECK_NETWORKS, _CHECK_DRAWS, _CHECK_SHARE = 4, 200, 1 / 12
 
 
-@dataclass(frozen=True)
-class Prior:
-    """Without ``introductions``, there are none. ``detected`` is uniform between its ends."""
+class Posterior(NamedTuple):
+    """Joint draws: their ``places`` in the prior, and their ``values`` by name, with rates per
+    second."""
 
-    r0: LogUniform
-    introductions: LogUniform | None
-    detected: tuple[float, float]
-
-    @property
-    def fitted(self) -> dict[str, LogUniform]:
-        return {"r0": self.r0} | (
-            {"introductions": self.introductions} if self.introductions else {}
-        )
+    places: Floats
+    values: dict[str, Floats]
 
 
-class Draws(NamedTuple):
-    """Joint draws from the posterior. Rates are per second."""
+def _proposals(prior: Prior, proposals: int, rng: np.random.Generator) -> tuple[Proposal, ...]:
+    each = _PROPOSALS_PER_STRENGTH if prior.arrivals else 1
+    count = math.ceil(proposals / each)
+    per_block = _STRENGTHS_PER_BLOCK * _PROPOSALS_PER_STRENGTH // each
 
-    r0: Floats
-    beta: Floats
-    introductions: Floats
-    detected: Floats
-    caught_inside_share: Floats
+    def hypercube(rows: int, columns: int) -> list[tuple[float, ...]]:
+        places = [spread_evenly(rows, rng).tolist() for _ in range(columns)]
+        return [tuple(x[row] for x in places) for row in range(rows)]
 
-
-def _reach(experiment: Experiment, exposures: Sequence[Exposures], most: float) -> float:
-    """The largest R0 that can be calibrated, up to ``most``, to within 5%."""
-    while most > WIDE_R0.low / 100:
-        try:
-            experiment.with_model(r0=most).calibrated_by(exposures)
-            return most
-        except OutOfReach:
-            most *= 0.95
-    return 0.0
-
-
-def r0_prior(
-    runner: Runner, workspace: Workspace, experiment: Experiment, bounds: Sequence[float] | None
-) -> LogUniform:
-    """The wide prior, or the user's ``bounds``, as far as these contacts can reach."""
-    exposures = exposures_of(runner, workspace, experiment, reconstructed=True, networks=2)
-    low, high = bounds or WIDE_R0
-    most = _REACH_SHARE * _reach(experiment, exposures, high / _REACH_SHARE)
-    if most <= low:
-        raise InputError(
-            f"there is no room to fit R0 above {low:g}: a case meets only "
-            f"{most / _REACH_SHARE:.2g} people on average while infectious"
-        )
-    return LogUniform(low, high if math.isclose(most, high) else most)
-
-
-def introductions_prior(people: int, seconds: float) -> LogUniform:
-    return LogUniform(_FEWEST_INTRODUCTIONS / seconds, people / seconds)
-
-
-def _spread_evenly(count: int, rng: np.random.Generator) -> Floats:
-    """Uniform draws, one in each of ``count`` equal parts, in random order."""
-    return (rng.permutation(count) + rng.random(count)) / count
-
-
-def _proposals(prior: Prior, runs: int, rng: np.random.Generator) -> tuple[Proposal, ...]:
-    rates_each = _RATES_PER_R0 if prior.introductions else 1
-    count = math.ceil(runs / _RUNS_PER_PROPOSAL / rates_each)
+    assumed = hypercube(math.ceil(count / per_block), len(prior.assumed))
     return tuple(
-        Proposal(r0, rate, prior.detected)
-        for r0 in prior.r0.quantile(_spread_evenly(count, rng)).tolist()
-        for rate in (
-            prior.introductions.quantile(_spread_evenly(rates_each, rng)).tolist()
-            if prior.introductions
-            else [0.0]
-        )
+        Proposal(strength, arrivals, assumed[k // per_block], prior.detected)
+        for k, strength in enumerate(spread_evenly(count, rng).tolist())
+        for arrivals in hypercube(each, len(prior.arrivals))
     )
 
 
 @dataclass(frozen=True)
 class Fitter:
-    """Each reconstruction takes its own value from within each range of the ``doubt``."""
+    """Each reconstruction takes its own value from each range that concerns the contacts."""
 
     runner: Runner
     workspace: Workspace
@@ -120,24 +70,26 @@ class Fitter:
     counting: CaseCounting
     prior: Prior
 
+    def check_room(self) -> None:
+        """Refuse a prior that these contacts cannot reach at all."""
+        low, middle = self.prior.r0[0], self.experiment.with_model(r0=self.prior.r0[1])
+        (drawn,) = exposures_of(self.runner, self.workspace, middle, reconstructed=True, networks=1)
+        if (most := with_rates_in_reach(middle.model, drawn).r0 or 0.0) <= low:
+            raise InputError(
+                f"there is no room to fit R0 above {low:g}: a case meets so few people while "
+                f"infectious that R0 cannot pass about {most:.2g}"
+            )
+
     def _simulate(
         self, phase: str, proposals: Sequence[tuple[Proposal, ...]], runs: int, checking: bool
     ) -> Terms:
-        seed = self.runner.seed
+        seed, shared = self.runner.seed, (self.counting, self.prior)
         rng, first = stream(seed, "fit settings", int(checking)), 10**6 * checking
-        places = [_spread_evenly(len(proposals), rng) for _ in self.doubt.ranges]
+        places = [spread_evenly(len(proposals), rng) for _ in self.doubt.ranges]
+        settings = [self.doubt.between([x[k] for x in places]) for k in range(len(proposals))]
         jobs = [
-            Job(
-                self.experiment,
-                self.doubt.between([x[k] for x in places]),
-                self.counting,
-                own,
-                runs,
-                seed,
-                first + k,
-                checking,
-            )
-            for k, own in enumerate(proposals)
+            Job(self.experiment, setting, *shared, own, runs, seed, first + k, checking)
+            for k, (setting, own) in enumerate(zip(settings, proposals, strict=True))
         ]
         found = self.runner.map(phase, simulate_terms, self.workspace, jobs)
         if 2 * found.count(None) > len(found):
@@ -146,55 +98,66 @@ class Fitter:
 
     def from_prior(self, runs: int, reconstructions: int) -> Terms:
         rng = stream(self.runner.seed, "prior")
-        each = [
-            _proposals(self.prior, runs // reconstructions, rng) for _ in range(reconstructions)
-        ]
-        return self._simulate("Simulating terms", each, _RUNS_PER_PROPOSAL, checking=False)
+        shared = int(np.clip(runs // _LEAST_PROPOSALS, 1, _RUNS_PER_PROPOSAL))
+        count = max(runs // reconstructions // shared, 1)
+        each = [_proposals(self.prior, count, rng) for _ in range(reconstructions)]
+        return self._simulate("Simulating terms", each, shared, checking=False)
 
-    def posterior(self, terms: Terms, real: Floats) -> Draws:
+    def posterior(self, terms: Terms, real: Floats) -> Posterior:
         """Given the ``real`` features of the cases."""
-        fitted, (least, most) = self.prior.fitted, self.prior.detected
         if np.count_nonzero(terms.features[:, 0]) < LEAST_FIT_RUNS / 10:
             raise InputError(
                 "hardly any simulated term has a case that is seen, so there is nothing to compare "
                 "with; check --detected, the share without symptoms and the term's length"
             )
-        shares = [prior.share_below(getattr(terms, name)) for name, prior in fitted.items()]
         others = np.column_stack([terms.detected, terms.caught_inside_share])
-        kept, logits, others = posterior_draws(
-            logit(np.column_stack(shares)), others, terms.features, real
-        )
-        r0, *rates = (
-            x.quantile(expit(own)) for x, own in zip(fitted.values(), logits.T, strict=True)
-        )
-        return Draws(
-            r0,
-            self._betas(terms, terms.network[kept], r0),
-            rates[0] if rates else np.zeros(len(r0)),
-            np.clip(others[:, 0], least, most),
-            np.clip(others[:, 1], 0, 1),
-        )
+        kept, places, others = posterior_draws(terms.places, others, terms.features, real)
+        chosen = evenly_along(places[:, 0], _MOST_DRAWS)
+        kept, places, others = kept[chosen], places[chosen], others[chosen]
+        r0, beta = self._strengths(terms, kept, places)
+        scales = zip(self.prior.scales.items(), places.T[1:], strict=True)
+        values = {"r0": r0, "beta": beta, "introductions": np.zeros(len(r0))}
+        values["detected"] = np.clip(others[:, 0], *self.prior.detected)
+        values["caught_inside_share"] = np.clip(others[:, 1], 0, 1)
+        return Posterior(places, values | {name: x.at(own) for (name, x), own in scales})
 
-    def _betas(self, terms: Terms, networks: np.ndarray, r0: Floats) -> Floats:
-        """Each R0's β on its own reconstruction, scattered by the doubt about the contacts."""
-        logs = np.zeros(len(r0))
-        for number in np.unique(networks):
-            own = terms.network == number
-            known, first = np.unique(terms.r0[own], return_index=True)
-            # β over R0 changes slowly, so it can be held constant beyond the known points.
-            ratios = np.log(np.maximum(terms.beta[own][first], 1e-300) / known)
-            logs[networks == number] = np.interp(r0[networks == number], known, ratios)
+    def _strengths(self, terms: Terms, kept: Ints, places: Floats) -> tuple[Floats, Floats]:
+        """Each draw's R0 and β on its own reconstruction. β also has the doubt about contacts."""
+        block = np.searchsorted(np.cumsum(terms.block_runs), kept, "right")
+        r0, beta = np.zeros((2, len(kept)))
+        for number in np.unique(block):
+            own = block == number
+            r0[own], beta[own] = Strengths(*terms.strengths[number]).at(places[own, 0])
+        if count := len(self.prior.assumed):  # Those were corrected too, and β must follow.
+            drawn, middle = (
+                terms.places[kept, -count:],
+                np.median(terms.strengths[block, 1], axis=1),
+            )
+            logs = np.log(np.maximum(middle, 1e-300))
+            slopes = np.linalg.lstsq(drawn - drawn.mean(axis=0), logs - logs.mean())[0]
+            beta *= np.exp((places[:, -count:] - drawn) @ slopes)
         errors = terms.beta_error[np.isfinite(terms.beta_error)]
         spread = math.sqrt(
             np.sum(errors**2) / max(len(errors), 1) + pace_doubt(self.workspace) ** 2
         )
-        return r0 * np.exp(logs + stream(self.runner.seed, "beta").normal(0, spread, len(r0)))
+        return r0, beta * stream(self.runner.seed, "beta").lognormal(0, spread, len(r0))
 
-    def from_posterior(self, draws: Draws) -> Terms:
-        """Fresh terms, on fresh reconstructions, to check the fit by."""
-        columns = (x.tolist() for x in (draws.r0, draws.introductions, draws.detected))
+    def from_posterior(self, posterior: Posterior, runs: int) -> Terms:
+        """Fresh terms, on fresh reconstructions, to check a fit of so many ``runs`` by."""
+        after = 1 + len(self.prior.arrivals)
         proposals = [
-            Proposal(r0, rate, (seen, seen)) for r0, rate, seen in zip(*columns, strict=True)
+            Proposal(row[0], tuple(row[1:after]), tuple(row[after:]), (seen, seen))
+            for k in evenly_along(posterior.places[:, 0], _CHECK_DRAWS)
+            for row, seen in [
+                (posterior.places[k].tolist(), float(posterior.values["detected"][k]))
+            ]
         ]
         each = [tuple(proposals[k::_CHECK_NETWORKS]) for k in range(_CHECK_NETWORKS)]
-        return self._simulate("Checking the fit", each, _CHECK_RUNS_PER_DRAW, checking=True)
+        runs = max(round(_CHECK_SHARE * runs), LEAST_FIT_RUNS) // len(proposals)
+        return self._simulate("Checking the fit", each, runs, checking=True)
+
+
+def evenly_along(values: Floats, most: int) -> Ints:
+    """Which of the values to keep, so that few cover their whole spread."""
+    count = min(len(values), most)
+    return np.argsort(values)[((np.arange(count) + 0.5) * len(values) / count).astype(int)]

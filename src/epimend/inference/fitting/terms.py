@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
@@ -16,36 +17,42 @@ from ...base.units import DAY
 from ...epidemics.engines import IndexedNetwork
 from ...epidemics.r0 import OutOfReach
 from ...network.contacts import ContactNetwork
+from ..calibration import Calibrator
 from ..doubt import Setting
 from ..experiment import Experiment
 from ..pooling import outbreaks_of
 from ..rerecording import recorded_again
+from ..scales import Scale
 from ..workspace import Workspace
 from .features import CaseCounting, amounts_of, features_of
 from .observed import UNSEEN
+from .prior import Prior, Strengths
 
 # Counts by run, group and bin are made for so many cells at once, which bounds the memory.
 _CELLS = 2**20
 
 
 class Proposal(NamedTuple):
-    """Parameters to simulate with. ``detected`` is a range, from which each run draws."""
+    """Places in the prior to simulate with. ``detected`` is a range, from which each run draws."""
 
-    r0: float
-    introductions: float
+    strength: float
+    arrivals: tuple[float, ...]
+    assumed: tuple[float, ...]
     detected: tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Job:
-    """So many ``runs`` of each proposal, on reconstruction ``number`` with one ``setting``.
+    """So many ``runs`` of each proposal, on reconstruction ``number``, which has its ``setting``.
 
-    Proposals that share an R0 should be neighbours, since it is then calibrated once.
+    Proposals that share their assumptions and their strength should be neighbours, since those are
+    then calibrated once.
     """
 
     experiment: Experiment
     setting: Setting
     counting: CaseCounting
+    prior: Prior
     proposals: tuple[Proposal, ...]
     runs: int
     seed: int
@@ -56,28 +63,38 @@ class Job:
 class Terms(NamedTuple):
     """A row for each run. ``curves`` and ``groups`` count the cases seen, if they were kept.
 
+    ``places`` has a column for each parameter. A *block* is the runs that share a reconstruction
+    and their assumptions, and so one row of ``strengths``. ``block_runs`` counts them.
     ``beta_error`` has one value for each reconstruction: see ``_beta_error``.
     """
 
-    r0: Floats
-    beta: Floats
-    introductions: Floats
+    places: Floats
     detected: Floats
     caught_inside_share: Floats
-    network: Ints
     features: Floats
     curves: Ints
     groups: Ints
+    strengths: Floats
+    block_runs: Ints
     beta_error: Floats
 
 
 class _Runs(NamedTuple):
-    """A row of ``values`` for each run. The other arrays have an entry for each case seen."""
+    """The first three are as in ``Terms``. The other arrays have an entry for each case seen."""
 
-    values: Floats
+    places: Floats
+    detected: Floats
+    caught_inside_share: Floats
     run: Ints
     person: Ints
     day: Ints
+
+
+def _at(experiment: Experiment, scales: Mapping[str, Scale], places: Sequence[float]) -> Experiment:
+    values = {name: float(x.at(at)) for (name, x), at in zip(scales.items(), places, strict=True)}
+    if "common_source_cases" in values:
+        values["common_source_cases"] = round(values["common_source_cases"])
+    return experiment.with_model(**values)
 
 
 def _run_proposal(
@@ -88,18 +105,20 @@ def _run_proposal(
     key: int,
     rng: np.random.Generator,
 ) -> _Runs:
-    batch = own.with_model(introductions=proposal.introductions).run(indexed, runs, key)
-    (found,) = outbreaks_of([batch])
+    (found,) = outbreaks_of([own.run(indexed, runs, key)])
     cases, detected = found.infections, rng.uniform(*proposal.detected, len(runs))
     assert cases is not None
     seen = rng.random(len(cases.runs)) < detected[cases.runs - runs.start]
     seen &= cases.symptom_seconds < (own.model.duration or math.inf)
     seen &= cases.symptom_seconds >= 0
-    inside = (found.cases - found.imported) / np.maximum(found.cases, 1)
-    fixed = np.tile([proposal.r0, own.model.beta or 0.0, proposal.introductions], (len(runs), 1))
-    day = (cases.symptom_seconds[seen] // DAY).astype(np.int32)
-    values = np.column_stack([fixed, detected, inside])
-    return _Runs(values, cases.runs[seen].astype(np.int32), cases.people[seen, 0], day)
+    return _Runs(
+        np.tile([proposal.strength, *proposal.arrivals, *proposal.assumed], (len(runs), 1)),
+        detected,
+        (found.cases - found.imported) / np.maximum(found.cases, 1),
+        cases.runs[seen].astype(np.int32),
+        cases.people[seen, 0],
+        (cases.symptom_seconds[seen] // DAY).astype(np.int32),
+    )
 
 
 def _counted(
@@ -118,8 +137,8 @@ def _counted(
     ungrouped = rng.random(len(runs.run)) < counting.ungrouped_share
     cell = np.where(ungrouped, shape[0] - 1, group[runs.person]) * shape[1] + bins
     parts, at_once = [], max(_CELLS // math.prod(shape), 1)
-    for first in range(0, len(runs.values), at_once):
-        size = min(at_once, len(runs.values) - first)
+    for first in range(0, len(runs.places), at_once):
+        size = min(at_once, len(runs.places) - first)
         own = slice(*np.searchsorted(runs.run, [first, first + size]))
         places = (runs.run[own].astype(np.int64) - first) * math.prod(shape) + cell[own]
         counts = np.bincount(places, minlength=size * math.prod(shape)).reshape(size, *shape)
@@ -156,25 +175,25 @@ def simulate_terms(workspace: Workspace, job: Job) -> Terms | None:
     except ReconstructionError:
         return None
     rng, key = stream(job.seed, "fit", job.number), derive_seed(job.seed, "fit runs", job.number)
-    experiment, indexed = job.setting.experiment(job.experiment), IndexedNetwork(whole)
-    exposures, parts = experiment.exposures_on([whole], rng), list[_Runs]()
-    for r0, proposals in groupby(job.proposals, lambda proposal: proposal.r0):
-        try:
-            own = experiment.with_model(r0=r0).calibrated_by(exposures)
-        except OutOfReach:  # At the end of a range, which can put the prior's top out of reach.
-            continue
-        for proposal in proposals:
-            runs = range(len(parts) * job.runs, (len(parts) + 1) * job.runs)
-            parts.append(_run_proposal(own, indexed, proposal, runs, key, rng))
-    if not parts:
-        return None
-    found = joined(parts)
-    middle = experiment.with_model(r0=float(np.median([proposal.r0 for proposal in job.proposals])))
+    indexed, prior = IndexedNetwork(whole), job.prior
+    rates = Calibrator(indexed, job.experiment, key, job.number)
+    parts, strengths, block_runs = list[_Runs](), list[Strengths](), list[int]()
+    for assumed, block in groupby(job.proposals, lambda proposal: proposal.assumed):
+        experiment, before = _at(job.experiment, prior.assumed, assumed), len(parts)
+        strengths.append(Strengths.of(rates, experiment, prior.r0))
+        for place, proposals in groupby(block, lambda proposal: proposal.strength):
+            calibrated = rates.in_reach(experiment.with_model(r0=float(strengths[-1].at(place)[0])))
+            for proposal in proposals:
+                runs = range(len(parts) * job.runs, (len(parts) + 1) * job.runs)
+                own = _at(calibrated, prior.arrivals, proposal.arrivals)
+                parts.append(_run_proposal(own, indexed, proposal, runs, key, rng))
+        block_runs.append((len(parts) - before) * job.runs)
+    found, middle = joined(parts), experiment.with_model(r0=float(strengths[-1].at(0.5)[0]))
     mended = workspace.reconstructor.stages and not job.keep_counts
-    r0s, beta, introductions, detected, inside = found.values.T
     return Terms(
-        *(r0s, beta, introductions, detected, inside),
-        np.full(len(r0s), job.number),
+        *found[:3],
         *_counted(found, whole.population.group, job, rng),
+        np.array(strengths),
+        np.array(block_runs),
         np.array([_beta_error(workspace, whole, middle, rng) if mended else 0.0]),
     )

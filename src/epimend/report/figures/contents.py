@@ -15,7 +15,7 @@ from ...inference.sensitivity import Variation
 from ...inference.steps import Step
 from ...inference.trials import UNCORRECTED
 from ...studies.paper.catalogue import ITEMS
-from ...studies.questions.compare import BASELINE, Comparison
+from ...studies.questions.compare import Comparison
 from ...studies.questions.estimate import Estimate
 from ...studies.questions.fit import Fit
 from ...studies.questions.reproduce import Reproduction
@@ -28,8 +28,8 @@ from ..text.blocks import Place
 from ..text.checks import gap_text
 from ..text.doubts import QUANTITIES, along, level_of
 from ..text.outcomes import headline_labels
-from ..text.risk import shown_outcomes
-from ..text.scenarios import days_lost
+from ..text.risk import AT_MIDDLE, shown_outcomes
+from ..text.scenarios import as_things_are, days_lost, effects_of, options_of
 from . import charts, decisions, fits
 from .panels import draw_panels
 from .style import SAMPLE, TRUTH
@@ -54,7 +54,7 @@ class Chart:
 def charts_of(result: Result) -> Iterator[Chart]:
     match result:
         case Simulation():
-            yield from _outcomes({"As recorded": result}, lead=True)
+            yield from _outcomes({"As recorded": result.overall}, lead=True)
             yield from _sensitivity(result.sensitivity)
         case Estimate():
             yield from _steps(result.steps)
@@ -125,25 +125,22 @@ def _sensitivity(variations: Sequence[Variation]) -> Iterator[Chart]:
 
 
 def _comparison(result: Comparison) -> Iterator[Chart]:
-    section, base = "What the measures do", result.scenarios[BASELINE]
-    others = {name: x for name, x in result.scenarios.items() if name != BASELINE}
+    section, base = "What the measures do", result.scenarios[result.baseline]
+    others = {name: x for name, x in result.scenarios.items() if name != result.baseline}
     whole = {name: x.population for name, x in others.items()}
     lost, each = days_lost(result), "the term" if base.population.is_term else "each introduction"
     lines = " Lines are 90% intervals." * bool(base.population.cases_interval)
     caption = f"Gain against cost for {each}: higher and further left is better.{lines}"
-    figure = decisions.trade_off(whole, lost, "Days of absence, added up over people")
+    figure = decisions.trade_off(options_of(result), lost, "Days of absence, added up over people")
     yield Chart("trade_off", "", caption, figure, Place.ANSWER)
-    if weekly := {
-        name: week for name, x in result.scenarios.items() if (week := x.population.weekly)
-    }:
+    if weekly := {name: x.weekly for name, x in effects_of(result).items() if x.weekly}:
         yield Chart("scenarios", "", _WEEKLY, decisions.incidences(weekly), Place.ANSWER)
-    elif courses := {
-        name: x.population.course for name, x in result.scenarios.items() if x.population.course
-    }:
+    elif courses := {name: x.course for name, x in effects_of(result).items() if x.course}:
         figure = charts.curves(courses, "cumulative", _CUMULATIVE, bands=False)
         caption = "The median large outbreak under each option."
         yield Chart("scenarios", "", caption, figure, Place.ANSWER)
     mended = len(result.steps) > 1
+    middle = ", at the middle of what is in doubt" * bool(base.population.average)
     sides = {SAMPLE: {name: x.baseline for name, x in others.items()}} if mended else {}
     for name, label in (
         ("cases_averted", "Cases averted"),
@@ -151,11 +148,12 @@ def _comparison(result: Comparison) -> Iterator[Chart]:
     ):
         label += " per 100 people"
         figure = charts.effects(sides | {_WHOLE: whole}, name, label)
-        yield Chart(name, section, f"{label}, for {each}.{lines}", figure)
+        yield Chart(name, section, f"{label}, for {each}{middle}.{lines}", figure)
     yield from _sensitivity(result.sensitivity)
     yield from _steps(result.steps)
-    outcomes = ({SAMPLE: base.baseline} if mended else {}) | {_WHOLE: base.population}
-    yield from _outcomes(outcomes, " with no measures")
+    outcomes = {SAMPLE: base.baseline} if mended else {}
+    outcomes |= {AT_MIDDLE: base.population} if mended and middle else {}
+    yield from _outcomes(outcomes | {_WHOLE: base.population.overall}, f" {as_things_are(result)}")
 
 
 def _fit(result: Fit) -> Iterator[Chart]:

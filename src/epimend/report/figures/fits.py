@@ -13,10 +13,15 @@ from ...base.units import WEEK
 from ...inference.fitting.checks import CaseCurve, GroupCases
 from ...inference.fitting.features import unit_of
 from ...studies.questions.fit import Fit
+from ..text.disease import capitalised, strength_name
 from .decisions import day_label
 from .style import BLACK, BLUE, as_log, legend, panel, shortened
 
-_MOST_GROUPS = 20
+_MOST_GROUPS, _MOST_DOTS = 20, 600
+_ARRIVALS = {
+    "common_source_cases": ("Infected by the common source", 1.0),
+    "introductions": ("Introductions a week", WEEK),
+}
 _PRIOR = "#ececec"
 
 
@@ -59,24 +64,28 @@ def groups(cases: Mapping[str, GroupCases]) -> Figure:
 
 
 def posterior(fit: Fit) -> Figure:
+    """R0 against how the disease arrived, or alone if that was not fitted."""
     low, high = fit.prior["r0"]
-    if "introductions" not in fit.prior:
-        figure, axes = panel("R0", "Share of draws")
+    across = capitalised(strength_name(fit))
+    if not (other := next((name for name in _ARRIVALS if name in fit.prior), None)):
+        figure, axes = panel(across, "Share of draws")
         edges = np.geomspace(low, high, 31)
         shares = np.histogram(fit.draws["r0"], edges)[0] / len(fit.draws["r0"])
-        prior = axes.stairs(np.full(30, 1 / 30), edges, color=_PRIOR, fill=True)
+        prior = axes.axvspan(low, high, color=_PRIOR, zorder=0)
         drawn = axes.stairs(shares, edges, color=BLUE, linewidth=1.6)
         as_log(axes, "x")
-        legend(figure, {"Posterior": drawn, "Prior": prior})
+        legend(figure, {"Posterior": drawn, "Prior's range": prior})
         return figure
-    figure, axes = panel("R0", "Introductions a week", 4.0)
-    least, most = (x * WEEK for x in fit.prior["introductions"])
+    label, unit = _ARRIVALS[other]
+    figure, axes = panel(across, label, 4.0)
+    least, most = (x * unit for x in fit.prior[other])
     box = axes.add_patch(Rectangle((low, least), high - low, most - least, color=_PRIOR, zorder=0))
-    rates = fit.draws["introductions"] * WEEK
-    dots = axes.scatter(fit.draws["r0"], rates, s=7, color=BLUE, alpha=0.45, linewidths=0)
-    (middle,) = axes.plot(fit.r0, fit.introductions * WEEK, "+", color=BLACK, markersize=12)
+    shown = slice(None, None, -(-len(fit.draws["r0"]) // _MOST_DOTS))
+    points = fit.draws["r0"][shown], fit.draws[other][shown] * unit
+    dots = axes.scatter(*points, s=7, color=BLUE, alpha=0.45, linewidths=0)
+    (middle,) = axes.plot(fit.r0, getattr(fit, other) * unit, "+", color=BLACK, markersize=12)
     axes.set(xlim=(low / 1.15, high * 1.15), ylim=(least / 1.2, most * 1.2))
     as_log(axes, "x")
     as_log(axes, "y")
-    legend(figure, {"Posterior draws": dots, "Medians": middle, "Prior": box})
+    legend(figure, {"Posterior draws": dots, "Medians": middle, "Prior's range": box})
     return figure

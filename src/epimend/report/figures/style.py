@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from ...studies.questions.compare import BASELINE
+from ...studies.questions.compare import AS_NOW, NO_MEASURES
 
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK = COLOURS = (
     "#0072B2",
@@ -124,7 +124,7 @@ def rendered(figure: Figure, kind: str, dpi: int = 160) -> bytes:
 
 def colours_of(names: Sequence[str]) -> dict[str, str]:
     """Orange is the sample and nothing else, and what others are measured against is black."""
-    reserved = {SAMPLE: ORANGE, TRUTH: BLACK, BASELINE: BLACK}
+    reserved = {SAMPLE: ORANGE, TRUTH: BLACK, AS_NOW if AS_NOW in names else NO_MEASURES: BLACK}
     free = [BLUE, GREEN, PURPLE, SKY, WINE, OLIVE, INDIGO]
     others = [name for name in reversed(names) if name not in reserved]
     return reserved | {name: free[k % len(free)] for k, name in enumerate(others)}

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import re
 
+from ...inference.fitting.diagnosis import NAMES
 from ...inference.outcome import Outcome
 from ...inference.selfcheck import SelfCheck
-from ...studies.questions.compare import BASELINE, Comparison
+from ...studies.questions.compare import Comparison
 from ...studies.questions.estimate import Estimate
 from ...studies.questions.fit import Fit
 from ...studies.questions.reproduce import Reproduction
@@ -19,6 +20,7 @@ from ...studies.questions.validate import Validation
 from ...studies.result import DiseaseResult, Result
 from ..text.checks import gap_text
 from ..text.disease import disease_sentence
+from ..text.scenarios import as_things_are
 from .data import PAPER, data_paragraph, mending_paragraph
 from .references import PRESET_WORKS, SOFTWARE, cite
 
@@ -73,6 +75,8 @@ def _intervals(result: Result, outcome: Outcome) -> list[str]:
         )
     if getattr(result, "sensitivity", ()):
         found.append("The intervals were widened for the quantities in doubt, listed below.")
+    if outcome.average:
+        found.append("Means and chances were averaged over those quantities.")
     return [*found, "They are for chances and means, and not for a single outbreak."]
 
 
@@ -93,21 +97,22 @@ def _comparison(result: Comparison) -> list[str]:
     options = [
         f"{as_text(name)} ({as_text('; '.join(x.measures))})"
         for name, x in result.scenarios.items()
-        if name != BASELINE
+        if name != result.baseline
     ]
     return [
-        "Each option was compared with no measures, on the same reconstructions and with the same "
+        f"Each option was compared with {as_things_are(result).removeprefix('with ')}, on the "
+        "same reconstructions and with the same "
         f"random numbers. The options were: {', '.join(options)}.",
         *_runs(result),
-        *_intervals(result, result.scenarios[BASELINE].population),
+        *_intervals(result, result.scenarios[result.baseline].population),
         *_self_check(result.self_check),
     ]
 
 
 def _fit(result: Fit) -> list[str]:
-    fitted = (
-        "R0 and the rate of introductions were" if "introductions" in result.prior else "R0 was"
-    )
+    *most, last = [words for name, words in NAMES.items() if name in result.prior]
+    fitted = f"{', '.join(most)} and {last} were" if most else f"{last} was"
+    wide = sum(check.too_wide for check in result.checks.values())
     failed = sum(not check.reproduced for check in result.checks.values())
     return [
         f"{fitted} fitted to {result.cases:,} cases by approximate Bayesian computation, with "
@@ -115,7 +120,8 @@ def _fit(result: Fit) -> list[str]:
         f"{cite('beaumont2002approximate')}.",
         *_runs(result),
         "Estimates are posterior medians, with 90% credible intervals. Of "
-        f"{len(result.checks)} posterior predictive checks, {failed} failed.",
+        f"{len(result.checks)} posterior predictive checks, {failed} failed, and {wide} were too "
+        "wide to be informative.",
     ]
 
 

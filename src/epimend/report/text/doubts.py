@@ -7,10 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...base.units import WEEK
+from ...base.units import DAY, WEEK, format_duration
 from ...inference.sensitivity import Variation
 from ...studies.questions.compare import Comparison
-from .blocks import Place, TextTable, percent
+from ...studies.questions.estimate import Estimate
+from ...studies.questions.simulate import Simulation
+from .blocks import Place, TextTable, number, percent
+from .disease import capitalised, strength_name
 from .outcomes import headline_labels
 
 # For each quantity that can be given as a range: its name in a table, and on an axis.
@@ -22,22 +25,31 @@ QUANTITIES = {
     "r0": ("R0", "R0"),
     "airborne": ("Airborne share", "Share of R0 that passes through the air"),
     "unrecorded": ("Unrecorded share", "Share of contact time that was not recorded"),
+    "generation_time": ("Generation time", "Generation time, in days"),
+    "immune": ("Immune share", "Share of people who are immune"),
+    "dispersion": ("Dispersion", "Dispersion k: lower is more superspreading"),
 }
-_NAMES = {"r0": "R0", "introductions": "Introductions a week"} | {
-    name: short for name, (short, _) in QUANTITIES.items()
-}
+_NAMES = {
+    "r0": "R0",
+    "introductions": "Introductions a week",
+    "common_source_cases": "Common source",
+} | {name: short for name, (short, _) in QUANTITIES.items()}
 
 
 def level_of(found: object, quantity: str) -> float:
     """As one number, for an axis: the mean of two unrecorded shares."""
-    return float(np.mean(getattr(found, quantity) or 0))
+    return float(np.mean(getattr(found, quantity) or 0)) / (
+        DAY if quantity == "generation_time" else 1
+    )
 
 
 def _shown(variation: Variation, quantity: str) -> str:
     value = getattr(variation, quantity)
     if quantity == "unrecorded":
         return " and ".join(dict.fromkeys(percent(x, 0) for x in value))
-    if quantity == "airborne":
+    if quantity == "generation_time":
+        return format_duration(value, 2)
+    if quantity in ("airborne", "immune"):
         return percent(value, 0)
     return f"{value * WEEK:.2g}" if quantity == "introductions" else f"{value:.3g}"
 
@@ -58,30 +70,33 @@ def along(variations: Sequence[Variation], quantity: str) -> list[Variation]:
 
 
 def sensitivity_tables(
-    variations: Sequence[Variation], scenarios: Sequence[str] = ()
+    result: Comparison | Estimate | Simulation, scenarios: Sequence[str] = ()
 ) -> list[TextTable]:
-    """Empty if nothing is in doubt. ``scenarios`` names the cases averted, after no measures."""
-    if not variations:
+    """Empty if nothing is in doubt. ``scenarios`` names the cases averted, after the baseline."""
+    if not (variations := result.sensitivity):
         return []
     doubts, labels = _in_doubt(variations), headline_labels(variations[0])
     rows = [
         [
             *(_shown(x, name) for name in doubts),
             *(percent(getattr(x, name)) for name in labels),
-            *(f"{cases:.0f}" for cases in x.cases_averted[1:]),
+            *map(number, x.cases_averted[1:]),
         ]
         for x in variations
     ]
     notes = {
         "missing_activity": "Missing activity is the missing people's contact time over the "
         "participants'. A sample cannot reveal it.",
-        "introductions": "The fit's rows are its middle, and its lowest and highest tenth.",
         "unrecorded": "Where there are two unrecorded shares, they are within and between groups.",
     }
     note = [notes[name] for name in doubts if name in notes]
-    note += ["Shares and chances are with no measures."] * bool(scenarios)
+    note += ["The fit's rows are its middle, and its lowest and highest tenths."] * bool(
+        result.parameters["model"].get("draws")
+    )
+    note += [f'Shares and chances are for "{name}".' for name in scenarios[:1]]
     averted = (f"Averted by {name}" for name in scenarios[1:])
-    header = [*(_NAMES[name] for name in doubts), *labels.values(), *averted]
+    names = _NAMES | {"r0": capitalised(strength_name(result))}
+    header = [*(names[name] for name in doubts), *labels.values(), *averted]
     return [
         TextTable(
             "How the answer moves with what is in doubt", header, rows, " ".join(note), Place.CHANGE

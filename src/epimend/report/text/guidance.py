@@ -9,6 +9,13 @@ from ...studies.result import DiseaseResult
 from .blocks import term_text
 from .checks import self_check_verdict
 
+_UNSHOWN = {
+    "generation_time": "the generation time (--generation-time)",
+    "immune": "the share immune (--immune)",
+    "airborne": "the share through the air (--airborne)",
+    "dispersion": "superspreading (--dispersion)",
+}
+
 
 def occasion(result: DiseaseResult, outcome: Outcome) -> str:
     """What is simulated, as the end of a question."""
@@ -17,6 +24,8 @@ def occasion(result: DiseaseResult, outcome: Outcome) -> str:
         length = term_text(model["term"])
     else:
         length = f"over {format_duration(model['duration'])}" if model["duration"] else ""
+    if model.get("common_source") is not None:
+        return f"{length}, after a common source infects {model['common_source_cases']} of them"
     if outcome.is_term:
         return f"{length}, as infections keep arriving from outside"
     first = "one person brings" if model["first_cases"] == 1 else "some people bring"
@@ -37,8 +46,10 @@ def how_sure(result: DiseaseResult, outcome: Outcome, check: SelfCheck | None = 
         causes += ["the ranges that were stated"] * bool(
             model.get("r0_range") or model.get("airborne_range") or "Ranges" in result.assumptions
         )
+        over = ", and over all that is in doubt" * bool(outcome.average)
         lead = (
-            "The figures are averages over many simulations. Each range in brackets is meant to "
+            f"The figures are averages over many simulations{over}. Each range in brackets is "
+            "meant to "
             "hold the true average in nine studies out of ten, allowing for "
             f"{_listed(['simulation noise', *causes])}. A single "
             f"{'term' if outcome.is_term else 'outbreak'} can fall far outside it."
@@ -60,6 +71,15 @@ def what_would_change_it(result: DiseaseResult) -> list[str]:
             "The fit describes one past outbreak, under whatever people did then that it was not "
             "told of. If they already stayed at home when ill, that measure adds less than shown."
         )
+        fixed = [
+            x
+            for name, x in _UNSHOWN.items()
+            if name not in model["draws"] and not model.get(f"{name}_range")
+        ]
+        found += [
+            f"Cases rarely show these, and the fit took them as known: {_listed(fixed or [''])}. "
+            "They can change the answer, so fit again with a range for each."
+        ] * bool(fixed)
     missing = result.assumptions.get("Missing", "nobody") != "nobody"
     if missing and not settings.get("missing_activity") and "Timing" not in result.assumptions:
         found.append(

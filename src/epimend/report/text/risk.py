@@ -26,9 +26,11 @@ from .outcomes import (
     risk_sentence,
 )
 
+AT_MIDDLE = "Everyone, at the middle"
+
 
 def simulation_summary(result: Simulation) -> Summary:
-    columns = {"As recorded": result}
+    columns = {"As recorded": result.overall}
     left_out = result.parameters["people_left_out"]
     scope = (
         f"This leaves out {left_out} missing people, so the real risk is likely to be higher."
@@ -37,14 +39,14 @@ def simulation_summary(result: Simulation) -> Summary:
     )
     tables = [
         replace(outcome_table("Outbreak risk", columns), place=Place.ANSWER),
-        *sensitivity_tables(result.sensitivity),
+        *sensitivity_tables(result),
         *group_tables(columns),
     ]
     where = f"Among these {result.people} people"
     where += ", with the measures given" * bool(result.parameters.get("measures"))
     return Summary(
         "Outbreak risk on the recorded contacts",
-        sentences(risk_sentence(result, result, where), scope, term_hint(result)),
+        sentences(risk_sentence(result, result.overall, where), scope, term_hint(result)),
         tables,
         question=f"What happens among these {result.people} people {occasion(result, result)}?",
         disease=disease_sentence(result),
@@ -54,9 +56,17 @@ def simulation_summary(result: Simulation) -> Summary:
 
 
 def shown_outcomes(result: Estimate) -> dict[str, Outcome]:
-    """With the fair baseline as the only sample. The others are among the ``steps``."""
+    """With the fair baseline as the only sample. The others are among the ``steps``.
+
+    The sample is simulated at the middle of any doubt, so the population is shown there too.
+    """
     shown = outcomes_of(result) | {"Sample": result.baseline}
-    return {name: x for name, x in shown.items() if name not in (AT_R0, WITH_CLOSED_DAYS)}
+    found = {"Sample": result.baseline} | (
+        {AT_MIDDLE: result.population} if result.population.average else {}
+    )
+    return found | {
+        name: x.overall for name, x in shown.items() if name not in (AT_R0, WITH_CLOSED_DAYS)
+    }
 
 
 def estimate_summary(result: Estimate) -> Summary:
@@ -64,22 +74,33 @@ def estimate_summary(result: Estimate) -> Summary:
     risks = outcome_table("Outbreak risk", shown_outcomes(result))
     same = "R0" if result.sample_calibrated else "transmission rate"
     note = f"The sample is the participants' contacts with no mending, at the same {same}."
+    note += (
+        " It is for the middle of what is in doubt, as the next column is. The rest is averaged "
+        "over that doubt." * bool(whole.average)
+    )
     tables = [
         replace(risks, footnote=sentences(note, risks.footnote), place=Place.ANSWER),
-        *sensitivity_tables(result.sensitivity),
-        *group_tables({"Sample": result.baseline, "Everyone": whole}),
+        *sensitivity_tables(result),
+        *group_tables(
+            {"Sample": result.baseline}
+            | ({AT_MIDDLE: whole} if whole.average else {})
+            | {"Everyone": whole.overall}
+        ),
         *steps_tables(result.steps, by_r0, result.baseline),
         *([self_check_table(result.self_check)] if result.self_check else []),
     ]
     where = f"{'If there are' if result.ends else 'Among all'} {whole.people} people"
-    answer = [risk_sentence(result, whole, where)]
+    where += ", with the measures in force" * bool(result.parameters.get("measures"))
+    answer = [risk_sentence(result, whole.overall, where)]
     if result.ends:
         answer.append(
-            f"With {result.ends[0].people} people it is {_briefly(result, result.ends[0])}."
+            f"With {result.ends[0].people} people it is {_briefly(result, result.ends[0].overall)}."
         )
     answer.append(_without_mending(result, by_r0))
-    if whole.is_term:
-        answer[-1] = f"{answer[-1][:-1]}, against {percent(whole.mean_size, 0)} with mending."
+    if whole.is_term or whole.average:
+        mended = percent(whole.mean_size, 0) if whole.is_term else _briefly(result, whole)
+        both = ", both at the middle of what is in doubt" * bool(whole.average)
+        answer[-1] = f"{answer[-1][:-1]}, against {mended} with mending{both}."
     return Summary(
         "Outbreak risk for the whole population",
         sentences(*answer, term_hint(result)),

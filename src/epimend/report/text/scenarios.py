@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
 from ...base.units import format_duration
 from ...inference.intervals import Interval
 from ...inference.steps import CLOSED_DAYS
-from ...studies.questions.compare import BASELINE, Comparison, Difference, Effect
+from ...studies.questions.compare import NO_MEASURES, Comparison, Difference, Effect
 from .blocks import BRACKETS, NOTHING, Place, Summary, TextTable, amount, number, percent, sentences
 from .checks import self_check_table
 from .disease import disease_sentence, term_hint
@@ -23,6 +24,19 @@ def _bounds(difference: Effect | Difference) -> Interval:
     return difference.cases_averted_interval or (value - noise, value + noise)
 
 
+def effects_of(result: Comparison) -> dict[str, Effect]:
+    """In the whole population, and over all that is in doubt. The baseline is first."""
+    return {name: x.population.overall for name, x in result.scenarios.items()}
+
+
+def options_of(result: Comparison) -> dict[str, Effect]:
+    return {name: x for name, x in effects_of(result).items() if name != result.baseline}
+
+
+def as_things_are(result: Comparison) -> str:
+    return "with no measures" if result.baseline == NO_MEASURES else "with the measures in force"
+
+
 def days_lost(result: Comparison) -> str:
     """The count that a decision turns on: open days, unless they are all or were not counted."""
     effects = [x.population for x in result.scenarios.values()]
@@ -32,19 +46,20 @@ def days_lost(result: Comparison) -> str:
 
 def _included(result: Comparison, name: str) -> str | None:
     """The strongest other option whose measures are all part of this one."""
-    own = set(result.scenarios[name].measures)
-    parts = [x for x, other in result.scenarios.items() if set() < set(other.measures) < own]
-    return max(parts, key=lambda x: result.scenarios[x].population.cases_averted, default=None)
+    least, own = (set(result.scenarios[x].measures) for x in (result.baseline, name))
+    parts = [x for x, other in result.scenarios.items() if least < set(other.measures) < own]
+    return max(parts, key=lambda x: effects_of(result)[x].cases_averted, default=None)
 
 
 def _verdict(result: Comparison) -> str:
     """Names a winner only if its lead over every other option is clear."""
-    options = {name: x.population for name, x in result.scenarios.items() if name != BASELINE}
+    options = {name: x for name, x in options_of(result).items() if name != NO_MEASURES}
+    differences = [x.overall for x in result.differences]
     best = max(options, key=lambda name: options[name].cases_averted)
     if not _bounds(options[best])[0] > 0:
         return "None of the options clearly averts any cases."
-    behind = {x.against for x in result.differences if x.scenario == best and _bounds(x)[0] > 0}
-    behind |= {x.scenario for x in result.differences if x.against == best and _bounds(x)[1] < 0}
+    behind = {x.against for x in differences if x.scenario == best and _bounds(x)[0] > 0}
+    behind |= {x.scenario for x in differences if x.against == best and _bounds(x)[1] < 0}
     if not result.differences:  # Saved by a release that had none.
         behind = {name for name, x in options.items() if _bounds(x)[1] < _bounds(options[best])[0]}
 
@@ -72,8 +87,8 @@ def _differences_table(result: Comparison) -> list[TextTable]:
     lost = days_lost(result)
     rows = [
         [f"{x.scenario}, against {x.against}", amount(x, "cases_averted"), amount(x, lost)]
-        for x in result.differences
-        if x.against != BASELINE
+        for x in (difference.overall for difference in result.differences)
+        if x.against != result.baseline
     ]
     header = ["Option", "More cases averted", "More days of absence"]
     note = "A difference whose range holds 0 could go either way."
@@ -81,20 +96,21 @@ def _differences_table(result: Comparison) -> list[TextTable]:
 
 
 def _without_measures(result: Comparison) -> str:
-    whole, model = result.scenarios[BASELINE].population, result.parameters["model"]
+    whole, model = effects_of(result)[result.baseline], result.parameters["model"]
+    given = as_things_are(result).capitalize()
     if whole.is_term:
-        return risk_sentence(result, whole, f"With no measures and {whole.people} people")
+        return risk_sentence(result, whole, f"{given} and {whole.people} people")
     within = f" within {format_duration(model['duration'])}" if model["duration"] else ""
     again = " (counting reinfections)" * (model["name"] in ("sis", "sirs"))
     return (
-        f"With no measures, each introduction leads on average to {number(whole.cases)} "
+        f"{given}, each introduction leads on average to {number(whole.cases)} "
         f"cases{again}{within} among {whole.people} people, with a {percent(whole.p_large, 0)} "
         "chance of a large outbreak."
     )
 
 
 def _sample_table(result: Comparison) -> TextTable:
-    base = result.scenarios[BASELINE]
+    base = result.scenarios[result.baseline]
     title = "What the sample alone would have said"
     if base.sample_calibrated:
         title += " at this R0"
@@ -105,20 +121,31 @@ def _sample_table(result: Comparison) -> TextTable:
     if result.parameters.get("extend_seconds"):
         same = any(step.name == CLOSED_DAYS for step in result.steps)
         note += f"The recording only repeats here{', with the same closed days' * same}. "
-    return _table(result, title, "baseline", Place.METHOD, note)
+    if base.population.average:
+        averted = (
+            f"{number(x.population.cases_averted)} ({name})"
+            for name, x in result.scenarios.items()
+            if name != result.baseline
+        )
+        note += (
+            "They are for the middle of what is in doubt, where among everyone the cases averted "
+            f"are {', '.join(averted)}. "
+        )
+    sample = {name: x.baseline for name, x in result.scenarios.items()}
+    return _table(result, title, sample, Place.METHOD, note)
 
 
 def comparison_summary(result: Comparison) -> Summary:
-    base, model = result.scenarios[BASELINE], result.parameters["model"]
+    base, model = result.scenarios[result.baseline], result.parameters["model"]
     whole = base.population
     mended = len(result.steps) > 1
     tables = [
-        _table(result, "The options, side by side", "population", Place.ANSWER),
-        *sensitivity_tables(result.sensitivity, list(result.scenarios)),
+        _table(result, "The options, side by side", effects_of(result), Place.ANSWER),
+        *sensitivity_tables(result, list(result.scenarios)),
         *_differences_table(result),
         *_costs_table(result),
-        outcome_table("Risk with no measures", {"Everyone": whole}),
-        *group_tables({"Everyone": whole}, ", with no measures"),
+        outcome_table(f"Risk {as_things_are(result)}", {"Everyone": whole.overall}),
+        *group_tables({"Everyone": whole.overall}, f", {as_things_are(result)}"),
         *([_sample_table(result)] if mended else []),
         *steps_tables(result.steps, model["r0"] is not None, base.baseline),
         *([self_check_table(result.self_check)] if result.self_check else []),
@@ -138,9 +165,10 @@ def comparison_summary(result: Comparison) -> Summary:
     )
 
 
-def _table(result: Comparison, title: str, side: str, place: Place, note: str = "") -> TextTable:
-    effects = {name: getattr(x, side) for name, x in result.scenarios.items()}
-    base, lost = effects[BASELINE], days_lost(result)
+def _table(
+    result: Comparison, title: str, effects: Mapping[str, Effect], place: Place, note: str = ""
+) -> TextTable:
+    base, lost = effects[result.baseline], days_lost(result)
     rows = [
         [
             name,
@@ -163,7 +191,6 @@ def _table(result: Comparison, title: str, side: str, place: Place, note: str = 
 
 
 def _costs_table(result: Comparison) -> list[TextTable]:
-    effects = {name: x.population for name, x in result.scenarios.items() if name != BASELINE}
     rows = [
         [
             name,
@@ -173,7 +200,7 @@ def _costs_table(result: Comparison) -> list[TextTable]:
             format_duration(x.detection_seconds, 2) if x.p_detected else NOTHING,
             number(x.detection_cases),
         ]
-        for name, x in effects.items()
+        for name, x in effects_of(result).items()
         if math.isfinite(x.tests) and (x.person_days_lost or x.tests or x.p_detected)
     ]
     header = ["Option", "Absence in calendar days", "Tests", "Chance that a case is found"]

@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from ...epidemics.distributions import Distribution
+from ...epidemics.generation import STAGES
 from ...epidemics.presets import PRESETS
 from ...studies.result import Result
 from .blocks import Place, TextTable
+from .disease import capitalised, strength_name
 
 _LABELS = {
     "r0": "R0",
@@ -42,9 +44,14 @@ def preset_tables(result: Result) -> list[TextTable]:
         {"r0": "fitted to cases"} if result.kind == "fit" or "r0" in model.get("draws", ()) else {}
     )
     origins |= {"beta": "calibrated to R0"} if model["r0"] else {}
+    if model.get("generation_time"):
+        origins |= {
+            x: f"{origins.get(x, 'as given')}; stretched to the generation time" for x in STAGES
+        }
+    labels = _LABELS | {"r0": capitalised(strength_name(result))}
     rows = [
         [label, _shown(values[name]), origins.get(name, "given for this study")]
-        for name, label in _LABELS.items()
+        for name, label in labels.items()
         if values[name] is not None
     ]
     return [

@@ -10,7 +10,8 @@ from ...studies.paper.catalogue import ITEMS
 from ...studies.questions.reproduce import Reproduction
 from ...studies.registry import question_of
 from ...studies.result import Result
-from .blocks import Summary, TextTable
+from .blocks import Summary, TextTable, sentences
+from .disease import fit_failure, replay_sentence
 from .sources import preset_tables
 
 
@@ -30,7 +31,12 @@ def plain_summary(result: Result) -> Summary:
 
 def summary_of(result: Result) -> Summary:
     summary = resolve_name(question_of(result.kind).words)(result)
-    return replace(summary, tables=[*summary.tables, *preset_tables(result)])
+    return replace(
+        summary,
+        failure=fit_failure(result),
+        answer=sentences(summary.answer, replay_sentence(result)),
+        tables=[*summary.tables, *preset_tables(result)],
+    )
 
 
 def _remarks(result: Result) -> list[str]:

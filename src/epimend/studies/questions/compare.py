@@ -6,13 +6,13 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Unpack
+from typing import Any, Unpack
 
 from ...base.arguments import Arguments, documented
 from ...base.errors import InputError
-from ...base.options import DEFAULT_METHOD
+from ...base.options import DEFAULT_METHOD, NO_NEW_DAYS
 from ...base.units import Duration
-from ...epidemics.measures import Measure, by_kind, check_measures
+from ...epidemics.measures import Measure, by_kind
 from ...epidemics.models import Model
 from ...epidemics.outbreaks import Detail
 from ...execution.runner import Running
@@ -34,7 +34,7 @@ from ..result import DiseaseResult
 from ..risk import assess
 from ..scenarios import Scenarios
 
-BASELINE = "No measures"
+NO_MEASURES, AS_NOW = "No measures", "As now"
 _RUNS, _CURVES_KEPT = 4000, 500
 _ONE_RECONSTRUCTION = (
     "This is one reconstruction, taken as the truth, so nothing here allows for who happened "
@@ -46,7 +46,7 @@ _ONE_RECONSTRUCTION = (
 class Effect(Outcome):
     """An ``Outcome`` under one scenario, with its means for each introduction, or for the term.
 
-    Cases averted are against no measures. Person-days lost are calendar days that a measure keeps
+    Cases averted are against the baseline. Person-days lost are calendar days that a measure keeps
     someone away, and open days lost are those on which the place has contacts. In the share
     ``p_detected`` of runs a case is found, first after ``detection_seconds``, when there have been
     ``detection_cases``.
@@ -73,6 +73,7 @@ class Effect(Outcome):
     detection_cases: float = math.nan
     detection_cases_se: float = math.nan
     detection_cases_interval: Interval | None = None
+    average: Effect | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +93,8 @@ class ScenarioResult:
 @dataclass(frozen=True)
 class Difference:
     """How many more cases ``scenario`` averts than ``against`` in the whole population, and how
-    many more person-days it loses. Both are paired, run by run and replicate by replicate."""
+    many more person-days it loses. Both are paired, run by run and replicate by replicate.
+    ``average`` and ``overall`` are as an outcome's."""
 
     scenario: str
     against: str
@@ -105,11 +107,16 @@ class Difference:
     open_days_lost: float = math.nan
     open_days_lost_se: float = math.nan
     open_days_lost_interval: Interval | None = None
+    average: Difference | None = None
+
+    @property
+    def overall(self) -> Difference:
+        return self.average or self
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Comparison(DiseaseResult):
-    """``scenarios`` starts with "No measures", and ``differences`` has each pair of them.
+    """``scenarios`` starts with the ``baseline``, and ``differences`` has each pair of them.
 
     ``steps`` and ``sensitivity`` are as in an ``Estimate``.
     """
@@ -122,6 +129,11 @@ class Comparison(DiseaseResult):
     sensitivity: tuple[Variation, ...] = ()
     steps: tuple[Step, ...] = ()
 
+    @property
+    def baseline(self) -> str:
+        """Its name: "No measures", or "As now" where some are in force."""
+        return next(iter(self.scenarios))
+
 
 def _effects(batches: Sequence[Batch], experiment: Experiment, people: Population) -> list[Effect]:
     """One for each scenario, on the sample."""
@@ -133,14 +145,17 @@ def _effects(batches: Sequence[Batch], experiment: Experiment, people: Populatio
 
 
 def _differences(analysis: Analysis, names: Sequence[str]) -> tuple[Difference, ...]:
-    return tuple(
-        Difference(
-            names[other],
-            names[one],
-            **statistic_fields(analysis.values, analysis.intervals, other, one),
+    def difference(one: int, other: int) -> Difference:
+        middle, average = (
+            statistic_fields(x, analysis.intervals, other, one)
+            for x in (analysis.values, analysis.averages)
         )
-        for one, other in combinations(range(len(names)), 2)
-    )
+        pair = names[other], names[one]
+        return Difference(
+            *pair, **middle, average=Difference(*pair, **average) if average else None
+        )
+
+    return tuple(difference(*pair) for pair in combinations(range(len(names)), 2))
 
 
 @documented
@@ -153,7 +168,7 @@ def compare(
     population: int | None = None,
     participation: float | None = None,
     method: str = DEFAULT_METHOD,
-    extend: Duration | None = "none",
+    extend: Duration | None = NO_NEW_DAYS,
     open_days: str | Sequence[str] | None = None,
     missing_activity: float | Sequence[float] | None = None,
     unrecorded: UnrecordedValue | None = None,
@@ -162,28 +177,33 @@ def compare(
     bootstrap: int = 40,
     self_check: bool = True,
     large: float = 0.2,
+    measures: Measure | Sequence[Measure] | Mapping[str, Any] | None = None,
     **running: Unpack[Running],
 ) -> Comparison:
     """Compare named scenarios, each one or several interventions, with taking no measures.
 
+    Any ``measures`` that are in force hold in every scenario, and alone they are the baseline.
     Scenarios share reconstructions and random draws, so their differences are paired. A network
     from ``reconstruct`` is taken as it is.
     """
     asked = Arguments("compare", locals())
     if not isinstance(scenarios, Mapping) or not scenarios:
         raise InputError("give at least one scenario, as a name and its interventions")
-    named = {BASELINE: (), **{str(name): check_measures(x) for name, x in scenarios.items()}}
-    if named[BASELINE] or len(named) == 1:
-        raise InputError(f"the name {BASELINE!r} is kept for the baseline; choose another")
+    options = {str(name): x for name, x in scenarios.items()}
+    if options.pop(NO_MEASURES, ()) or not options:
+        raise InputError(f"the name {NO_MEASURES!r} is kept for the baseline; choose another")
     detail, as_is = Detail(True, _CURVES_KEPT), require_network(sample).reconstructed
     plan = plan_study(
-        asked, sample, model, detail, [*named.values()], usual=Effort(_RUNS), as_is=as_is
+        asked, sample, model, detail, [*options.values()], usual=Effort(_RUNS), as_is=as_is
     )
-    named = dict(zip(named, plan.experiment.scenarios, strict=True))
+    if plan.experiment.in_force and AS_NOW in options:
+        raise InputError(f"the name {AS_NOW!r} is kept for the measures in force; choose another")
+    names = [AS_NOW if plan.experiment.in_force else NO_MEASURES, *options, NO_MEASURES]
+    named = dict(zip(names, plan.experiment.scenarios, strict=False))
     found, (analysis,), baselines, steps, check = assess(plan)
 
     people = plan.workspace.network.population
-    sides = {"population": [Effect(**analysis.fields(k)) for k in range(len(named))]}
+    sides = {"population": [analysis.outcome_as(Effect, k) for k in range(len(named))]}
     if baselines is None:
         sides["sample"] = sides["population"]
         found.warnings.append(_ONE_RECONSTRUCTION)

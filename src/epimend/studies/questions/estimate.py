@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
 from ...base.arguments import Arguments, documented
 from ...base.errors import InputError
-from ...base.options import DEFAULT_METHOD, WHO
+from ...base.options import DEFAULT_METHOD, NO_NEW_DAYS, WHO
 from ...base.units import Duration
+from ...epidemics.measures import Measure
 from ...epidemics.models import Model
 from ...epidemics.outbreaks import Detail
 from ...execution.runner import Running
@@ -88,7 +89,7 @@ def estimate(
     population: int | Sequence[int] | None = None,
     participation: float | Sequence[float] | None = None,
     method: str = DEFAULT_METHOD,
-    extend: Duration | None = "none",
+    extend: Duration | None = NO_NEW_DAYS,
     open_days: str | Sequence[str] | None = None,
     missing_activity: float | Sequence[float] | None = None,
     unrecorded: UnrecordedValue | None = None,
@@ -99,6 +100,7 @@ def estimate(
     engine: str = "auto",
     large: float = 0.2,
     transmissions: bool = False,
+    measures: Measure | Sequence[Measure] | Mapping[str, Any] | None = None,
     **running: Unpack[Running],
 ) -> Estimate:
     """Estimate the risk for everyone, assuming random participation within each group.
@@ -130,7 +132,7 @@ def estimate(
 def _require_a_gap(sample: ContactNetwork, plan: Plan) -> None:
     people, recipe, model = sample.population, plan.workspace.recipe, plan.experiment.model
     gaps = (*map(plan.asked.get, WHO), recipe.extend, recipe.unrecorded, recipe.places or None)
-    doubts = (model.r0_range, model.airborne_range, model.draws or None)
+    doubts = (model.ranges or None, model.draws or None)
     stated = people.complete or any(x is not None for x in (*gaps, *doubts))
     if not (stated or people.missing.any() or sample.reconstructed or sample.wear or sample.totals):
         raise InputError(

@@ -20,7 +20,6 @@ from ..finish import finish
 from ..plan import plan_study
 from ..result import DiseaseResult
 from ..risk import assess
-from ..scenarios import measures_from
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -49,8 +48,8 @@ def simulate(
     """Simulate epidemics among participants and surrogates. Missing people are left out."""
     asked = Arguments("simulate", locals())
     require_times(require_network(network), "simulate")
-    detail, in_force = Detail(curves, CURVES_KEPT * curves, transmissions), measures_from(measures)
-    plan = plan_study(asked, network, model, detail, [in_force] * bool(in_force), as_is=True)
+    detail = Detail(curves, CURVES_KEPT * curves, transmissions)
+    plan = plan_study(asked, network, model, detail, as_is=True)
     found, (analysis,), *_ = assess(plan)
     if network.wear and not network.wear.filled:
         found.warnings.append(
@@ -58,9 +57,6 @@ def simulate(
             "here as time without contact, so the risk is too low. Use estimate to fill it in."
         )
     found.settings["people_left_out"] = int(network.population.missing.sum())
-    found.assumptions = {
-        "Measures": "; ".join(map(str, sum(plan.experiment.scenarios, ()))) or None,
-        "Runs": f"{plan.effort.runs}, on the {plan.experiment.engine} engine",
-    }
+    found.assumptions["Runs"] = f"{plan.effort.runs}, on the {plan.experiment.engine} engine"
     outcome = vars(analysis.outcome())
     return finish(Simulation, plan, found, **outcome, sensitivity=analysis.variations)

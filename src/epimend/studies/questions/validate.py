@@ -10,6 +10,7 @@ from typing import Unpack
 
 from ...base.arguments import Arguments, checked, documented
 from ...base.errors import InputError
+from ...base.option_kinds import flag_of
 from ...base.options import DEFAULT_METHOD
 from ...base.plain import as_list
 from ...base.seeds import stream
@@ -66,9 +67,8 @@ def validate(
     require_times(require_network(network), "validate")
     complete, by = without_missing(network), asked["by"]
     plan = plan_study(asked, complete, model, Detail(), as_is=True)
-    if model.airborne_range or (model.r0_range and "r0" not in model.from_preset):
-        flag = "--airborne" if model.airborne_range else "--r0"
-        raise InputError(f"validate takes one value for {flag}, and not a range")
+    for name in (x for x in model.ranges if x not in model.from_preset):
+        raise InputError(f"validate takes one value for {flag_of(name)}, and not a range")
     if model.first_ids:
         raise InputError("--first-ids does not apply to validate, which may hide those people")
     if complete.reconstructed:
@@ -102,7 +102,12 @@ def validate(
     if left_out := network.population.missing.sum():
         found.notes.append(f"The {left_out} people who were already missing play no part.")
     found.settings = {"resamplings": resamplings, "drop": drops, "methods": names}
+    middle = experiment.model.ranges or experiment.model.draws
     found.assumptions = {
+        **dict.fromkeys(("Fit", "Ranges")),
+        "R0": f"{experiment.model.r0:g}, the middle of what is in doubt"
+        if middle and experiment.model.r0
+        else None,
         "Hidden": SCHEMES[by],
         "Runs": f"{runs} for each row, over {resamplings} resamplings",
     }

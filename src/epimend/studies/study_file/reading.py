@@ -71,7 +71,9 @@ class StudyFile:
         shared = set(keywords_of(fit)) - {"runs", "reconstructions"}
         options = {name: x for name, x in settings.items() if name in shared}
         fitted = fit(network[0], **options | self.fitting | _running(settings))
-        return _after(fitted, study(*network, **settings | {"model": fitted.model}))
+        # The fit's measures are under [disease]. Those that still hold go under [study].
+        lifted = {"measures": ()} if "measures" in keywords_of(study) else {}
+        return _after(fitted, study(*network, **lifted | settings | {"model": fitted.model}))
 
 
 def _running(settings: Mapping[str, Any]) -> Any:
@@ -85,7 +87,7 @@ def _after(fitted: Fit, result: Result) -> Result:
         result,
         inputs={**result.inputs, **fitted.inputs},
         notes=tuple(dict.fromkeys((*fitted.notes, *result.notes))),
-        warnings=tuple(dict.fromkeys((*fitted.warnings, *result.warnings))),
+        warnings=tuple(dict.fromkeys((*result.warnings, *fitted.warnings))),
         assumptions={**result.assumptions, **behind},
     )
 

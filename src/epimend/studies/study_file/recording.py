@@ -41,19 +41,20 @@ def disease_table(model: Model) -> dict[str, Any]:
     keywords = keywords_of(Model, "mu")
     published = PRESETS[model.preset].values if model.preset else {}
     values = {name: getattr(model, name) for name in keywords if name not in model.from_preset}
-    values["r0"] = values.get("r0") and (model.r0_range or model.r0)
+    values.setdefault("r0", None)
     if model.calendar and model.calendar.outside and model.outside is None:
         values["outside"] = outside_rows(model.calendar)
         values |= dict.fromkeys(OUTSIDE_READING)
-    values["airborne"] = model.airborne_range or model.airborne
+    values |= {name: ends for name, ends in model.ranges.items() if name not in model.from_preset}
     if not (model.calendar or model.term):
         values["date_order"] = None
     if model.term:
         values["duration"] = None
-    usual = int(not model.from_outside or model.first_group is not None)
+    meal = model.common_source is not None
+    usual = int(not model.from_outside or (model.first_group is not None and not meal))
     if model.first_ids or (model.first_cases == usual and not model.first_cases_given):
         del values["first_cases"]
-    if not model.introductions and (model.first_cases or model.introductions_by_group):
+    if not model.introductions and (model.first_cases or model.introductions_by_group or meal):
         del values["introductions"]
     chosen = without_defaults(values, keywords) | {x: values[x] for x in values if x in published}
     names = {"preset": model.preset} if model.preset else {}
@@ -65,8 +66,8 @@ def study_tables(asked: Arguments, result: Result) -> dict[str, Any] | None:
     """None if the study's cases came from a frame."""
     if (arguments := with_file_names(asked)) is None:
         return None
-    if arguments.get("measures"):
-        arguments["measures"] = scenario_tables({"": result.parameters["measures"]}).get("")
+    if arguments.get("measures") is not None:
+        arguments["measures"] = scenario_tables({"": result.parameters["measures"]}).get("", {})
     document: dict[str, Any] = {"question": asked.owner}
     for network in filter(None, map(arguments.get, NETWORKS)):
         document["data"] = data_table(call_of(network))
@@ -76,6 +77,9 @@ def study_tables(asked: Arguments, result: Result) -> dict[str, Any] | None:
     settings = {k: x for k, x in without_defaults(arguments, keywords).items() if x is not None}
     settings["extend"] = arguments.get("extend") or "none"  # A study file's default is another.
     document["study"] = table_from(settings, keywords) | {"seed": result.seed}
+    if arguments.get("measures") == {} and model and model.fitted:  # It lifts those of the fit.
+        document["study"]["measures"] = {}
     if "scenarios" in arguments:
-        document["scenarios"] = scenario_tables(result.parameters["scenarios"])
+        _, *options = result.parameters["scenarios"].items()
+        document["scenarios"] = scenario_tables(dict(options))
     return document

@@ -106,12 +106,20 @@ def _disease(
 
 
 def _study(
-    network: ContactNetwork, given: Mapping[str, Any], comments: dict[str, list[str]]
+    network: ContactNetwork,
+    given: Mapping[str, Any],
+    context: Mapping[str, Any],
+    comments: dict[str, list[str]],
 ) -> dict[str, Any]:
+    """The ``context`` of a fit takes the place of guesses."""
     keywords, people = study_keywords(estimate), network.population
+    given = {x: context[x] for x in ("extend", "open_days", "measures") if x in context} | dict(
+        given
+    )
     chosen = without_defaults(given, keywords) | {"extend": given.get("extend") or "auto"}
     comments["extend"] = comment('Continue the recording with new days; "none" only repeats it.')
-    if not given.get("open_days") and chosen["extend"] != "none" and _closed_at_weekends(network):
+    unknown = not (given.get("open_days") or context)
+    if unknown and chosen["extend"] != "none" and _closed_at_weekends(network):
         chosen["open_days"] = "Mon-Fri"
         comments["open_days"] = comment(
             'ASSUMED: the recording does not show the weekend. If it is open, write "Mon-Sun".'
@@ -144,10 +152,11 @@ def first_study(
     if not any(isinstance(x, list) for x in who.values()):
         network = add_missing(network, **who)
     comments = {"": comment(_HEAD.format(path.name)), "contacts": _found(network)}
+    context = disease_from(disease).fitted["context"] if names_fit(disease.get("preset")) else {}
     document = {
         "data": data,
         "disease": _disease(network, disease, comments),
-        "study": _study(network, settings, comments) | {"seed": settings["seed"]},
+        "study": _study(network, settings, context, comments) | {"seed": settings["seed"]},
         "scenarios": scenario_tables(plain({k: by_kind(x) for k, x in (scenarios or {}).items()})),
     }
     if not scenarios:
