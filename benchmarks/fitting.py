@@ -18,8 +18,9 @@ from epimend.network.contacts import without_missing
 
 # The truths are drawn from the middle of the prior, so that coverage does not follow from it.
 TRUE_R0, TRUE_RATE = Scale(0.6, 2.0, True), Scale(0.3 / WEEK, 3 / WEEK, True)
-# The method was tuned on the samples from 100 on. The first few here are fitted with two seeds.
-SAMPLES, TERMS, TWICE = 16, 10, 4
+# The method was tuned on other samples. Each has so many terms, and some are fitted twice.
+SAMPLES, TERMS = range(16, 32), 10
+TWICE = UNMENDED = SAMPLES[:6]
 
 
 class _FittedError(Exception):
@@ -57,7 +58,7 @@ def fits_of(name: str, number: int, mended: bool) -> np.ndarray:
         if not len(cases):
             continue
         draws, moved = _posterior(name, network, cases, seed=number), np.nan
-        if mended and number < TWICE:
+        if mended and number in TWICE:
             other = _posterior(name, network, cases, seed=number + 1000)
             moved = abs(np.log(np.median(other["r0"]) / np.median(draws["r0"])))
         ratios = draws["beta"] / true.model.beta, draws["introductions"] / rate, draws["r0"] / r0
@@ -75,8 +76,8 @@ def _scores(rows: np.ndarray) -> str:
 
 
 def coverage() -> None:
-    tasks = [(x, k, True) for x in OPEN_DAYS for k in range(SAMPLES)]
-    tasks += [(x, k, False) for x in OPEN_DAYS for k in range(SAMPLES // 2)]
+    tasks = [(x, k, True) for x in OPEN_DAYS for k in SAMPLES]
+    tasks += [(x, k, False) for x in OPEN_DAYS for k in UNMENDED]
     found = dict(zip(tasks, in_parallel(fits_of, tasks), strict=True))
 
     def rows(mended: bool, *names: str) -> np.ndarray:
@@ -102,17 +103,24 @@ def coverage() -> None:
             )
         print(f"| {least} to {most} | {' | '.join(cells)} |")
     print(
-        "\n| two seeds | terms | median R0 differs by: typical | most | within 5% | s.e. of β "
+        "\n| two seeds | terms | median R0 differs by: typical | most | within 5% | with 10 "
+        "cases or more | s.e. of β "
         "bias |"
     )
     for name in OPEN_DAYS:
-        moved = rows(True, name)[:, 10]
-        moved = np.expm1(moved[np.isfinite(moved)])
+        twice = rows(True, name)[np.isfinite(rows(True, name)[:, 10])]
+        moved, many = np.expm1(twice[:, 10]), twice[:, 0] >= 10
         # Terms of one sample share its error, so samples are what is drawn again.
         own = [x[:, 2] for key, x in found.items() if key[0] == name and key[2]]
         again = stream(1, "bias").integers(len(own), size=(500, len(own)))
         error = np.std([np.median(np.concatenate([own[k] for k in row])) for row in again])
-        shares = np.median(moved), moved.max(), np.mean(moved < 0.05), error
+        shares = (
+            np.median(moved),
+            moved.max(),
+            np.mean(moved < 0.05),
+            np.mean(moved[many] < 0.05),
+            error,
+        )
         print(f"| {name} | {len(moved)} | {' | '.join(f'{x:.1%}' for x in shares)} |")
 
 

@@ -100,7 +100,7 @@ def test_a_range_for_the_contacts_is_averaged_by_simpsons_rule():
 def test_a_drawn_r0_that_the_contacts_cannot_reach_is_lowered():
     model = em.SIR(r0=0.5, infectious_period="fixed:4d", draws={"r0": [0.5, 3]})
     found = em.simulate(complete(2), model, runs=20_000, large=0.5, seed=1).average
-    assert found.p_large == pytest.approx((0.5 + 0.95) / 2, abs=4 * found.p_large_se)
+    assert found.p_large == pytest.approx((0.5 + 0.98) / 2, abs=4 * found.p_large_se)
 
 
 @pytest.mark.parametrize("ranges", range(2, 20))

@@ -36,17 +36,17 @@ def saturated():
 
 
 def test_the_prior_is_even_in_log_beta_up_to_saturation():
-    low, high = -np.log1p(-np.array([0.25, 0.95])) / 120
+    low, high = -np.log1p(-np.array([0.25, 0.98])) / 120
     places = np.log(saturated().draws["beta"] / low) / np.log(high / low)
     for level in (0.25, 0.5, 0.75):
         assert np.mean(places < level) == pytest.approx(level, abs=2 / np.sqrt(len(places)))
-    assert saturated().prior["r0"] == pytest.approx((0.5, 1.9), rel=0.01)
+    assert saturated().prior["r0"] == pytest.approx((0.5, 1.96), rel=0.01)
     assert saturated().mostly_prior == ("r0",)
 
 
 def test_a_cut_range_and_a_meaningless_rate_are_both_said():
     said = " ".join(saturated().warnings)
-    assert "0.5 to 4, was cut to 0.5 to 1.9" in said
+    assert "0.5 to 4, was cut to 0.5 to 1.96" in said
     fast, slow = (
         em.simulate(complete(2), em.SIR(r0=0.5, infectious_period=f"fixed:{x}s"), runs=1, seed=1)
         for x in (55, 65)

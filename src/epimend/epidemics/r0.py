@@ -32,7 +32,7 @@ _NO_DOSE = 1e-9
 # The most that is asked of a route, as a share of all the people that it could reach.
 _REACH = 0.99
 # R0 is saturated at this share of the people met: nearly every contact infects, however brief.
-_SATURATED = 0.95
+_SATURATED = 0.98
 
 
 class OutOfReach(InputError):
@@ -323,7 +323,7 @@ def with_rates_in_reach(model: Model, drawn: Exposures) -> Model:
     if model.r0 is not None:
         by_contact = 1 - (model.airborne or 0.0)
         most = _SATURATED * drawn.weights.sum() / by_contact if by_contact else math.inf
-        for r0 in min(model.r0, most) * _SATURATED ** np.arange(200):  # The air has a limit too.
+        for r0 in min(model.r0, most) * 0.95 ** np.arange(200):  # The air has a limit too.
             with contextlib.suppress(OutOfReach):
                 return with_rates(changed(model, r0=float(r0)), [drawn])
     return with_rates(model, [drawn])

@@ -18,8 +18,8 @@ from ...base.arrays import Floats, Ints
 _ROUGH, _NEAREST = 0.3, 0.06
 # In step 1 the number of cases counts so many times, since every other feature depends on it.
 _CASES_WEIGHT = 3
-# Keeps a regression solvable when features repeat each other.
-_RIDGE = 1e-3
+# Keeps a regression steady when features nearly repeat each other.
+_RIDGE = 0.02
 
 
 def _scaled(offsets: Floats) -> Floats:
