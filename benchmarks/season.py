@@ -15,6 +15,7 @@ from planning import plan_with_cases
 import epimend as em
 from epimend.inference.fitting.features import CaseCounting, amounts_of, features_of
 from epimend.inference.fitting.observed import observed_cases
+from epimend.inference.fitting.prior import Prior
 from epimend.inference.fitting.terms import Job, Proposal, simulate_terms
 from epimend.io.side.cases import read_cases
 from epimend.report.figures import style
@@ -41,11 +42,10 @@ def season(school: int, r0: list[float] | None) -> tuple[int, np.ndarray, np.nda
     seen = observed_cases(rows, people, model.calendar, reinfects=False, turnover=False)
     counting = CaseCounting.of(seen, people, model, model.calendar)
     real = features_of(seen.counts[None], counting)
-    proposals = tuple(Proposal(r0, rate, (1, 1)) for r0 in np.linspace(*flu.r0_range, 5).tolist())
-    jobs = [
-        Job(plan.experiment, plan.doubt.middle, counting, proposals, RUNS, 1, k, keep_counts=True)
-        for k in range(RECONSTRUCTIONS)
-    ]
+    # The range is narrow, so even steps in log β are nearly even in R0.
+    proposals = tuple(Proposal(x, (), (), (1, 1)) for x in np.linspace(0, 1, 5).tolist())
+    shared = plan.experiment, plan.doubt.middle, counting, Prior(flu.r0_range, {}, {}, (1, 1))
+    jobs = [Job(*shared, proposals, RUNS, 1, k, keep_counts=True) for k in range(RECONSTRUCTIONS)]
     terms = [simulate_terms(plan.workspace, job) for job in jobs]
     amounts = np.vstack([amounts_of(real), *(x.features for x in terms)])
     cases, names = np.maximum(amounts[:, 0], 1), list(real)

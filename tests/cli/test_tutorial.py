@@ -1,12 +1,13 @@
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 from typer.testing import CliRunner
 
 import epimend as em
 from epimend.cli.main import app
-from epimend.studies.questions.demo import SEASON
+from epimend.studies.questions.demo import SEASON, template_files
 from epimend.studies.study_file.reading import read_study
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -20,6 +21,7 @@ def blocks(page, language):
 def run(command):
     done = CliRunner().invoke(app, shlex.split(command.replace("\\\n", " "))[1:])
     assert done.exit_code == 0, done.output
+    return done.output
 
 
 def test_the_tutorial_runs_and_its_conclusion_holds(tmp_path, monkeypatch):
@@ -38,6 +40,27 @@ def test_the_tutorial_runs_and_its_conclusion_holds(tmp_path, monkeypatch):
     masks, closing = (found[name].population for name in ("Masks", "Close classes"))
     assert masks.cases_averted > closing.cases_averted
     assert masks.open_days_lost < closing.open_days_lost / 3
+
+
+def test_the_meal_and_the_register_go_from_their_files_to_a_comparison(
+    tmp_path, monkeypatch, undrawn
+):
+    monkeypatch.chdir(tmp_path)
+    for name in ("meal.csv", "absences.csv", "options.toml"):
+        shutil.copy(DOCS.parent / "examples" / name, tmp_path)
+    Path("school").mkdir()
+    for name, content in template_files(1).items():
+        Path("school", name).write_bytes(content)
+    _, *commands = "".join(blocks("fit-examples.md", "sh")).replace("\\\n", " ").splitlines()
+    rough = {"fit": "--runs 3000", "compare": "--runs 200 --bootstrap 0 --no-self-check"}
+    said = [run(f"{x} {rough[x.split()[1]]} --reconstructions 1") for x in commands]
+    assert "give --common-source 2024-10-22" in said[0]
+    assert "give --cases-dated absence" in said[3]
+    low, high = em.load_result("meal").common_source_cases_interval
+    assert low < 35 < high
+    for folder in ("after-meal", "after-register"):
+        _, home, closing = (x.population.average for x in em.load_result(folder).scenarios.values())
+        assert 0 < 10 * home.open_days_lost < closing.open_days_lost
 
 
 def test_the_manuals_study_file_is_valid(tmp_path):

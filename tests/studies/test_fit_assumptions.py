@@ -145,3 +145,11 @@ def test_the_ranges_go_on_into_a_later_study_as_draws():
     assert model.latent_period.mean == pytest.approx(model.generation_time * 2.9 / 3)
     rows = em.simulate(complete(30), model, runs=400, seed=1).sensitivity
     assert min(x.immune for x in rows) < 0.1 < 0.35 < max(x.immune for x in rows)
+
+
+def test_a_published_range_may_already_reflect_immunity():
+    found = (
+        em.simulate(complete(9), em.preset("seasonal-influenza", r0=2, immune=x), runs=1, seed=1)
+        for x in (0.2, 0.4)
+    )
+    assert ["outside the published" in " ".join(x.warnings) for x in found] == [True, False]

@@ -145,13 +145,14 @@ def implausible_r0(model: Model, r0: float) -> list[str]:
     if not model.preset:
         return []
     known, (low, high) = PRESETS[model.preset], PRESETS[model.preset].published_r0
+    high /= max(1 - model.immune, 1e-9)  # A published value may already reflect immunity.
     if not any(round(x, 2) < low or round(x, 2) > high for x in model.r0_range or [r0]):
         return []
     if draws := sorted(model.draws.get("r0", ())):  # A fit is at odds only if its interval is.
         tail = len(draws) // 20
         if draws[tail] <= high and draws[-1 - tail] >= low:
             return []
-    published = f"the published range for {known.title}, {low:g} to {high:g}"
+    published = f"the published range for {known.title}, {low:g} to {known.published_r0[1]:g}"
     if model.r0 is None:
         other = " or --disease seasonal-influenza" * (model.preset == "influenza")
         return [

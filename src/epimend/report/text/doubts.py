@@ -118,7 +118,7 @@ def ranking_sentence(result: Comparison) -> str:
     if upsets := [x for x in stated if x.overtakes]:
         upset = min(upsets, key=lambda x: len(differences(x)))
         where = " and ".join(
-            f"{_NAMES[x] if x == 'r0' else _NAMES[x].lower()} at {_shown(upset, x)}"
+            f"{strength_name(result) if x == 'r0' else _NAMES[x].lower()} at {_shown(upset, x)}"
             for x in differences(upset)
         )
         return (
