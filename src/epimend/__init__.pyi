@@ -62,6 +62,7 @@ from .studies.questions.validate import Validation as Validation
 from .studies.questions.validate import validate as validate
 from .studies.scenarios import read_scenarios as read_scenarios
 from .studies.study_file.reading import run_study as run_study
+from .surrogates.like.site import site_like as site_like
 from .surrogates.reconstruction import reconstruct as reconstruct
 from .surrogates.resampling import resample as resample
 from .surrogates.shuffling import shuffle as shuffle

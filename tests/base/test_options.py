@@ -43,6 +43,7 @@ def test_every_keyword_has_its_flag(function):
 @pytest.mark.parametrize("question", QUESTIONS)
 def test_no_flag_of_a_question_is_dropped_on_the_way_to_its_function(question):
     passed_on = {*keywords(question), *INPUTS, *keywords("Model"), "disease", "templates", "engine"}
+    passed_on |= {*options.LIKE, "population"}  # They make the site, in place of contacts.
     takes = QUESTIONS[question].takes.replace("contacts?", "").replace("contacts", "")
     assert set(options.options_of(question, takes)) <= passed_on
 

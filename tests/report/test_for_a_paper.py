@@ -149,10 +149,10 @@ def test_every_data_set_and_preset_has_its_works_and_they_agree():
         for name, source in sources.items():
             for key, citation in zip(keys[name], source.split(";"), strict=True):
                 volume, page, year = re.search(
-                    r"(\d+)(?:\(\d+\))?, (\w+)\s+\((\d+)\)", citation
+                    r"(?:(\d+)(?:\(\d+\))?, (\w+)|edition)\s+\((\d+)\)", citation
                 ).groups()
                 fields = dict(re.findall(r"(\w+) = \{(\w+)", entries[key]))
-                assert (fields["volume"], fields["pages"], fields["year"]) == (volume, page, year)
+                assert [*map(fields.get, ("volume", "pages", "year"))] == [volume, page, year]
 
 
 def test_no_id_is_written_and_users_words_stay_text():

@@ -132,7 +132,9 @@ def test_beta_follows_the_drawn_generation_time():
 
 def test_r0_and_the_effective_r_differ_by_the_immune():
     draws = chain().draws
-    assert chain().effective_r == np.median(draws["r0"] * (1 - draws["immune"]))
+    assert chain().effective_r == pytest.approx(
+        np.median(draws["r0"] * (1 - draws["immune"])), rel=1e-12
+    )
     assert "an R0 of" in repr(chain()).split("\n")[0]
     assert saturated().effective_r == saturated().r0
     assert "R0 of" not in repr(saturated()).split("\n")[0]

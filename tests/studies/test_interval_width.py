@@ -4,7 +4,7 @@ from builders import network_of, small_sample, small_school
 
 import epimend as em
 from epimend.inference import reconstructions
-from epimend.inference.intervals import _interval
+from epimend.inference.intervals import _freedom, _interval
 from epimend.inference.workspace import Workspace
 from epimend.surrogates.recipe import Recipe
 
@@ -12,7 +12,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")
 
 
 def half_width(replicates):
-    low, high = _interval(0.5, 0.0, replicates, 0 * replicates, small_sample().population)
+    low, high = _interval(0.5, 0.0, replicates, 0 * replicates, *_freedom(small_sample()))
     assert (low + high) / 2 == pytest.approx(0.5)
     return (high - low) / 2
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import epimend as em
 from epimend.epidemics.measures import MEASURES
+from epimend.studies.networks import network_from
 from epimend.studies.study_file.reading import read_study, tables_of
 from epimend.studies.study_file.values import keywords_of
 
@@ -103,7 +104,7 @@ def test_no_value_ends_in_a_traceback(study, place, value):
     with contextlib.suppress(em.EpimendError):
         plan = read_study(study(with_setting(*place, value)))
         if place[0] == "data":
-            assert em.read_contacts(plan.contacts, **plan.reading).n_contacts
+            assert network_from(plan.contacts, plan.reading).n_contacts
 
 
 @settings(max_examples=150)

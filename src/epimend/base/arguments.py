@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from .errors import InputError, check_choice
-from .option_kinds import FLAG, KEYWORD, Default, Option, flag_of
+from .option_kinds import FLAG, KEYWORD, Default, DefaultShare, Option, flag_of
 from .options import OWN, RUNNING, SHARED, option
 from .ranges import ends_of
 from .spelling import respelled, value_text
@@ -53,7 +53,7 @@ class Arguments(dict[str, Any]):
 
 
 def _is_unstated(name: str, value: Any) -> bool:
-    return isinstance(value, Default) or (value is None and name != "extend")
+    return isinstance(value, Default | DefaultShare) or (value is None and name != "extend")
 
 
 def checked(name: str, value: Any, owner: str) -> Any:
@@ -80,7 +80,12 @@ def meaning(found: Option, way: str = KEYWORD) -> str:
         lead += f", such as {code}{value_text(found, found.example, way)}{code}"
     elif found.kind.choices and found.kind.check:
         lead += f": {', '.join(found.kind.choices)}"
-    shown = way == FLAG and found.default and type(found.default) in (str, Default, int, float)
+    shown = (
+        way == FLAG
+        and found.default
+        and isinstance(found.default, str | float | int)
+        and found.default is not True
+    )
     parts = [
         lead + (", or a range LOW:HIGH" if way == FLAG else ", or a range") * found.ranged + ".",
         rest,

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from .files import home_expanded
-from .options import SHARED
+from .options import SHARED, SITE_KINDS
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 # The keywords whose values are files or folders.
@@ -34,14 +34,13 @@ class FileName(str):
 
 
 def names_file(key: str, value: object) -> bool:
-    """Whether a keyword's value stands for a file. A clock can also be the word ``active``.
+    """Whether a keyword's value stands for a file. Some keywords also take a word.
 
     >>> names_file("clock", "steps.csv"), names_file("clock", "active")
     (True, False)
     """
-    return value is not None and not (
-        key == "clock" and isinstance(value, str) and value == "active"
-    )
+    words = {"clock": ("active",), "like": SITE_KINDS}.get(key, ())
+    return value is not None and not (isinstance(value, str) and value in words)
 
 
 def with_file_names(arguments: Mapping[str, Any]) -> dict[str, Any] | None:

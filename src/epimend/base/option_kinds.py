@@ -24,6 +24,10 @@ class Default(str):
     """A default that can be told from the same word when it is given, so that a fit's can stand."""
 
 
+class DefaultShare(float):
+    """The same for a number."""
+
+
 @dataclass(frozen=True)
 class Kind:
     """``read`` turns a flag's text into the keyword's value, and is None if there is no flag.
@@ -128,4 +132,5 @@ REPLICATES = Kind("N", read_range, _check_replicates)
 DROP, DROPS = Kind("SHARE", _one_drop), Kind("SHARES", _drops)
 COUNTS_BY_GROUP = Kind("A=N,B=N", partial(_by_group, read=read_range))
 FACTORS_BY_GROUP = Kind("A=X,B=Y", partial(_by_group, read=_floats))
+RATES_BY_GROUP = Kind("GROUP=RATE", partial(_by_group, read=str))
 TIMES_BY_GROUP = Kind("GROUP=TIME", partial(_by_group, read=str))

@@ -29,6 +29,7 @@ from .option_kinds import (
     TIME,
     TOML,
     Default,
+    DefaultShare,
     Kind,
     Option,
     listed,
@@ -39,6 +40,7 @@ from .ranges import read_range
 from .units import DAY
 
 DEFAULT_METHOD, NO_NEW_DAYS = Default("standin"), Default("none")
+LARGE = DefaultShare(0.2)
 DEFAULT_MUS = (1 / (3 * DAY), 1 / (7 * DAY))
 LEAST_FIT_RUNS = 2000
 _METHODS = one_of("standin", "0", "w", "ws", "wt", "wst", "wst-transitivity")
@@ -46,6 +48,15 @@ _ENGINES = one_of("auto", "event", "gillespie")
 _TEST, _COUNTS = Kind("TEST", repeats=True), one_of("new", "running")
 _SHAPES = one_of("auto", "stamps", "intervals", "events", "totals", "diary", "device")
 
+SITE_KINDS = ("primary-school", "secondary-school", "office", "conference", "ward")
+
+LIKE = {
+    "like": Option(
+        Kind("KIND", is_input=True),
+        f"In place of contacts: {', '.join(SITE_KINDS)}, or a file of another site's contacts.",
+    ),
+    "like_roster": Option(INPUT, "The roster of that other site."),
+}
 WHO = {
     "missing": Option(kinds.COUNTS_BY_GROUP, "The missing people in each group.", "A=3,B=5"),
     "population": Option(COUNT, "Everyone's number, with or without a sensor.", "500"),
@@ -76,7 +87,9 @@ MENDING = {
     "method": Option(_METHODS, "How missing people get contacts.", default=DEFAULT_METHOD),
 }
 DISEASE = {
-    "disease": Option(NAME, "seasonal-influenza, influenza, covid-19, or a fit's folder."),
+    "disease": Option(
+        NAME, "seasonal-influenza, covid-19, measles, norovirus, influenza, or a fit's folder."
+    ),
     "model": Option(NAME, "sir (the default), sis, si, seir or sirs."),
     "beta": Option(RATE, "The transmission rate during a contact.", "0.0004/s"),
     "r0": Option(NUMBER, "Mean cases from a first case. It replaces --beta.", "2.5", ranged=True),
@@ -87,8 +100,8 @@ DISEASE = {
     "generation_time": Option(
         TIME, "Stretch every stage alike, to give this mean generation time.", "3d", ranged=True
     ),
-    "presymptomatic_period": Option(NO_FLAG, "A further infectious stage, before any symptoms."),
-    "presymptomatic_infectiousness": Option(NO_FLAG, "The factor on --beta then.", default=1.0),
+    "presymptomatic_period": Option(TIME, "A further infectious stage, before any symptoms.", "2d"),
+    "presymptomatic_infectiousness": Option(NUMBER, "The factor on --beta then.", "0.5", 1.0),
     "susceptibility": Option(kinds.FACTORS_BY_GROUP, "Factors on --beta, by target.", "A=0.5"),
     "infectiousness": Option(kinds.FACTORS_BY_GROUP, "Factors on --beta, by source.", "A=2"),
     "dispersion": Option(
@@ -99,11 +112,22 @@ DISEASE = {
     ),
     "asymptomatic": Option(SHARE, "The share of cases that never show symptoms.", "0.3", 0.0),
     "asymptomatic_infectiousness": Option(NUMBER, "The factor on --beta for those.", "0.5", 1.0),
-    "asymptomatic_by_group": Option(NO_FLAG, "The share without symptoms, in groups that differ."),
+    "asymptomatic_by_group": Option(
+        kinds.FACTORS_BY_GROUP, "The share without symptoms, in groups that differ.", "A=0.8"
+    ),
     "immune": Option(
         SHARE, "The share who cannot be infected. R0 is as if nobody were.", "0.3", 0.0, True
     ),
-    "immune_by_group": Option(NO_FLAG, "The share who are immune, in groups that differ."),
+    "immune_by_group": Option(
+        kinds.FACTORS_BY_GROUP, "The share who are immune, in groups that differ.", "A=0.5"
+    ),
+    "vaccinated": Option(
+        SHARE,
+        "The share vaccinated beforehand. It replaces a roster's column.",
+        "0.85",
+        ranged=True,
+    ),
+    "vaccine_take": Option(SHARE, "The chance that a vaccinated person is fully immune.", "0.97"),
     "first_cases": Option(COUNT, "People infected at the start: 1, or none with introductions."),
     "first_group": Option(NAME, "The group that first cases are drawn from."),
     "first_ids": Option(listed("IDS"), "The first cases themselves.", "12,31", ()),
@@ -114,6 +138,12 @@ DISEASE = {
         "0.5",
         ranged=True,
     ),
+    "airborne_site": Option(
+        SHARE,
+        "The share of R0 that passes through air that the whole site shares.",
+        "0.3",
+        ranged=True,
+    ),
     "stay": Option(kinds.TIMES_BY_GROUP, "After a stay, a newcomer takes the place.", "PAT=7d"),
     "admitted_infected": Option(SHARE, "The share of newcomers who arrive infected.", "0.02"),
     "draws": Option(NO_FLAG, "Joint draws of what a fit left in doubt. Times are in seconds."),
@@ -121,7 +151,9 @@ DISEASE = {
 }
 TERM = {
     "introductions": Option(RATE, "The rate of infections from outside.", "1/w"),
-    "introductions_by_group": Option(NO_FLAG, "Further such rates, each for one group."),
+    "introductions_by_group": Option(
+        kinds.RATES_BY_GROUP, "Further such rates, each for one group.", "staff=1/w"
+    ),
     "common_source": Option(
         Kind("DATE"), "The day on which many were infected at once, as by a meal.", "2024-10-22"
     ),
@@ -181,7 +213,13 @@ RUNNING = {
     "progress": Option(NO_FLAG, "Called with a phase's name, its finished tasks and its total."),
 }
 DETAIL = {
-    "large": Option(SHARE, "An outbreak is large if it infects more than this share.", "", 0.2),
+    "large": Option(
+        SHARE,
+        "An outbreak is large if it infects more than this share. With vaccination, the default "
+        "is of those unprotected.",
+        "",
+        LARGE,
+    ),
     "transmissions": Option(SWITCH, "Also keep who infected whom, and when.", default=False),
     "curves": Option(NO_FLAG, "Also find peaks and curves.", "", False, default_by={FLAG: True}),
 }
@@ -200,7 +238,10 @@ WRITING = {
     **{name: SAVING[name] for name in ("force", "json", "quiet")},
 }
 READING = {
-    "roster": Option(INPUT, "Everyone: id, and optionally group and participated."),
+    "roster": Option(
+        INPUT,
+        "Everyone: id, and optionally group and participated. With --like, also group and people.",
+    ),
     "shape": Option(_SHAPES, "What a row is. By default it is guessed, unless that is unsafe."),
     "covers": Option(TIME, "How long totals or diaries were gathered over.", "10d"),
     "wear": Option(INPUT, "When each sensor worked: id, start and end."),
@@ -246,6 +287,7 @@ GROUPS = {
     "CASES": ("The cases", CASES),
     "MEASURES": ("Measures", MEASURES),
     "GAPS": ("Gaps to make", GAPS),
+    "LIKE": ("A site with no sensors", LIKE),
     "WHO": ("Who is missing, if the roster does not say", WHO),
     "MENDING": ("Mending", MENDING),
     "DISEASE": ("The disease", DISEASE),
@@ -280,6 +322,8 @@ OWN: dict[str, dict[str, Option]] = {
         **_like("airborne", ranged=False),
         **_like("generation_time", ranged=False),
         **_like("immune", ranged=False),
+        **_like("vaccinated", ranged=False),
+        **_like("airborne_site", ranged=False),
         **_like("dispersion", ranged=False),
         "unrecorded": replace(_LOSS["unrecorded"], kind=Kind("SHARE", repeats=True)),
         **_like("runs", help="Epidemics for each gap and method; twice that on the full data."),

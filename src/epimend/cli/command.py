@@ -23,7 +23,11 @@ from .process import exit_stopped, notes_on
 # What a command can take without a flag. With a question mark, it may be left out.
 _POSITIONAL = {
     "contacts": (list[str], "CONTACTS", "Files or folders of one study, or - for standard input."),
-    "contacts?": (list[str] | None, "CONTACTS", "Files or folders of contacts, if you have any."),
+    "contacts?": (
+        list[str] | None,
+        "CONTACTS",
+        "Files or folders of contacts, if any, or - for standard input.",
+    ),
     "file": (Path, "STUDY", "A study file, from init or from a saved result."),
     "name": (str, "NAME", "One of those that datasets list shows."),
 }

@@ -11,7 +11,7 @@ from .terminal import Terminal
 
 
 @command(
-    "contacts WHO MENDING DISEASE TERM seed force quiet READING",
+    "contacts? LIKE WHO MENDING DISEASE TERM seed force quiet READING",
     "roster disease r0 open_days term introductions scenarios out",
     "contacts.csv --roster people.csv --disease covid-19 --r0 2 --introductions 1/w --duration 90d",
 )
@@ -44,6 +44,8 @@ def run(flags: Flags) -> None:
 
     study = read_study(flags["file"])
     given = flags | study.reading | {"contacts": study.contacts, "only": study.settings.get("only")}
-    options = options_of(study.question, "RUNNING SAVING READING")
+    options = options_of(
+        study.question, "RUNNING SAVING READING" + " LIKE" * ("like" in study.reading)
+    )
     model = None if study.fitting or study.question == "fit" else study.settings.get("model")
     run_study(study, Flags(options, given), [flags["file"], *study.inputs], model)

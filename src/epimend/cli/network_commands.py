@@ -43,7 +43,7 @@ def describe(flags: Flags) -> None:
 
 
 @command(
-    "contacts WHO MENDING seed WRITING READING",
+    "contacts? LIKE WHO MENDING seed WRITING READING",
     "roster population extend open_days seed out roster_out",
     "contacts.csv --roster people.csv --extend 60d --open-days Mon-Fri --out whole.csv",
 )

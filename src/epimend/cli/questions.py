@@ -30,6 +30,11 @@ def ask(question: Question, flags: Flags, **inputs: Any) -> Result:
 
     if flags["transmissions"] and flags["out"] is None:
         raise InputError("--transmissions writes a file, so it needs --out DIR")
+    if flags["population"] is not None and question.name == "simulate" and not flags["like"]:
+        raise InputError(
+            "simulate leaves missing people out, so --population goes only with --like; use "
+            "estimate"
+        )
     checked("engine", flags["engine"] or "auto", question.name)  # compare has only the flag.
     options = Arguments(question.name, flags.for_function(question.function))
     if "disease" in flags.options:

@@ -27,9 +27,10 @@ _NOT_REPEATED = ("--out", "--seed", "--workers", "--scheduler", "--templates", "
 
 
 def read(flags: Flags, terminal: Terminal) -> ContactNetwork:
-    from ..io.reader import read_contacts
+    from ..studies.networks import network_from
 
-    network = read_contacts(list(flags["contacts"]), **flags.of("READING"))
+    given = flags.of("READING", "LIKE") | {"population": flags["population"]}
+    network = network_from(flags["contacts"], given)
     terminal.tell(network.provenance.notes, network.provenance.warnings)
     return network
 
@@ -67,7 +68,8 @@ def run_study(
     resume, running = out and out / RESUME_FOLDER, flags.of("RUNNING")
     with _saving(flags, outputs, inputs), Terminal(flags["quiet"]) as terminal:
         terminal.tell(warnings=model.fitted.get("failures", ()) if model else ())
-        networks = [read(flags, terminal)] if flags["contacts"] else []
+        needed = flags["contacts"] or flags["like"] or "like" in flags.options
+        networks = [read(flags, terminal)] if needed else []
         with terminal.progress() as progress:
             result = work(*networks, **running, resume=resume, progress=progress)
         result = replace(result, command=_command(result.seed))

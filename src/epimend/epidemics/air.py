@@ -1,4 +1,4 @@
-"""The air of shared rooms. Each group has one room, which its members are in while on site."""
+"""Shared air. While on site, each group is in one room, and everyone shares the site's air."""
 
 from __future__ import annotations
 
@@ -88,16 +88,19 @@ def roommates(people: Population) -> Roommates:
     return Roommates(members, first, (sizes[people.group] - 1) * people.present, rank)
 
 
-def rooms_of(network: ContactNetwork, rate: float, step_seconds: float) -> Rooms:
-    """``rate`` is that of a case's attempts on its whole group, per second."""
-    network, rate = within_period(network), rate * step_seconds
+def rooms_of(network: ContactNetwork, rates: tuple[float, float], step_seconds: float) -> Rooms:
+    """``rates`` are those of a case's attempts on its whole group and on the site, per second."""
+    network, (rate, site_rate) = within_period(network), np.multiply(rates, step_seconds)
     clock, rooms, (lines, row) = network.schedule, roommates(network.population), on_site(network)
     tick, before = clock.resolution / step_seconds, offsets_of(lines.ends - lines.starts)
     person = np.zeros(len(row), ROOMMATE)
     person["first"], person["mates"], person["rank"] = rooms.first, rooms.mates, rooms.rank
     person["low"], person["high"] = lines.offsets[row], lines.offsets[row + 1]
     person["total"] = np.diff(before[lines.offsets])[row] * tick
-    person["rate"] = rate * rooms.mates * share_of_air(network.population) * (person["total"] > 0)
+    in_room = rate * rooms.mates * share_of_air(network.population)
+    everywhere = in_room + site_rate * max(len(rooms.members) - 1, 0) / max(len(row) - 1, 1)
+    person["rate"] = everywhere * (person["total"] > 0)
+    person["in_room"] = in_room / np.where(everywhere > 0, everywhere, 1)
     earlier = before[:-1] - before[lines.offsets[lines.owners]]
     spells = np.column_stack([lines.starts, lines.ends, earlier]) * float(tick)
     return Rooms(person, rooms.members, spells, (clock.period or math.inf) / step_seconds)

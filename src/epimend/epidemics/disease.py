@@ -54,6 +54,27 @@ def asymptomatic_by_person(people: Population, model: Model) -> Floats:
     return factors_by_person(people, model.asymptomatic_by_group, "symptoms", model.asymptomatic)
 
 
+def vaccinated_by_person(people: Population, model: Model) -> Floats:
+    """The roster's column counts only if the model has a vaccine."""
+    if (
+        model.vaccinated is None
+        and model.vaccine_take is not None
+        and people.vaccinated is not None
+    ):
+        return people.vaccinated
+    return np.full(len(people), model.vaccinated or 0.0)
+
+
+def take_of(model: Model) -> float:
+    return 1.0 if model.vaccine_take is None else model.vaccine_take
+
+
+def immune_by_person(people: Population, model: Model) -> Floats:
+    """By a vaccine or otherwise, which are independent."""
+    otherwise = factors_by_person(people, model.immune_by_group, "immunity", model.immune)
+    return otherwise + (1 - otherwise) * vaccinated_by_person(people, model) * take_of(model)
+
+
 def _import_rates(people: Population, model: Model) -> Floats:
     """Per second, for each person. Attempts on those who are still missing are lost."""
     totals = factors_by_person(people, model.introductions_by_group, "introductions", 0.0)
@@ -105,7 +126,7 @@ def disease_of(people: Population, model: Model, step_seconds: float, term: Term
     stages[:, 1] /= step_seconds
     susceptibility = factors_by_person(people, model.susceptibility, "susceptibility")
     most = float(susceptibility.max()) or 1.0
-    immune = factors_by_person(people, model.immune_by_group, "immunity", model.immune)
+    immune = immune_by_person(people, model)
     imports = np.cumsum(_import_rates(people, model)) * step_seconds
     return Disease(
         beta=(model.beta or 0.0) * step_seconds * most,
@@ -116,6 +137,9 @@ def disease_of(people: Population, model: Model, step_seconds: float, term: Term
         alike=bool(susceptibility.min() == most and not immune.any()),
         susceptibility=susceptibility / most,
         immune=immune,
+        seeds_spare_immune=bool(
+            "immune" in model.from_preset or vaccinated_by_person(people, model).any()
+        ),
         infectiousness=factors_by_person(people, model.infectiousness, "infectiousness"),
         dispersion=model.dispersion or 0.0,
         early_infectiousness=model.presymptomatic_infectiousness,

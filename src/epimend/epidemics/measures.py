@@ -23,6 +23,7 @@ DURATIONS = (
     *("contact", "lookback"),
 )
 _MOST_MEASURES, _LONGEST_ROTA = 100, 52
+_SPARING = ", sparing the vaccinated"
 _LIKE_A_DATE = re.compile(r"\d[^\d]+\d{4}|\d{4}[-/. ]\w+[-/. ]\d|\d[/.-]\w+[/.-]\d|\d{4}-W\d")
 
 
@@ -95,6 +96,8 @@ class Measure:
                 self._set(name, check_share(value, name))
             elif value is not None and name in DURATIONS:
                 self._set(name, parse_duration(value, name, zero=name not in ("interval", "turn")))
+            elif name == "spare_vaccinated" and not isinstance(value, bool):
+                raise InputError(f"spare_vaccinated is true or false, not {value!r}")
             elif value is not None and name in ("start", "end"):
                 self._set(name, _moment(value, name))
         self._set("groups", _names(self.groups))
@@ -312,6 +315,7 @@ class Tracing(Measure):
     """When a case is found, quarantine those who had over ``contact`` with it in the ``lookback``.
 
     A share ``coverage`` of them stay away for ``duration``, from ``delay`` after it was found.
+    With ``spare_vaccinated``, only the unvaccinated do.
     """
 
     contact: Duration = "15min"
@@ -319,12 +323,13 @@ class Tracing(Measure):
     duration: Duration = "7d"
     coverage: float = 1.0
     delay: Duration = 0.0
+    spare_vaccinated: bool = False
 
     def _action(self) -> str:
         return (
             f"quarantine {self.coverage:.0%} of those with over {_shown(self.contact)} of contact "
             f"with a case in {_shown(self.lookback)}, for {_shown(self.duration)}, "
-            f"{_after(self.delay)}"
+            f"{_after(self.delay)}{_SPARING * self.spare_vaccinated}"
         )
 
 
@@ -336,7 +341,7 @@ class GroupClosure(Measure):
     everyone who isolates or tests positive. The count restarts at each closure, and with ``within``
     only cases that recent count. ``units`` closes more than a group: ``"site"``, or names with
     their groups, such as years. Cases are then counted in the whole unit, or with
-    ``trigger="group"`` in each of its groups.
+    ``trigger="group"`` in each of its groups. With ``spare_vaccinated``, only the unvaccinated go.
     """
 
     cases: int
@@ -346,6 +351,7 @@ class GroupClosure(Measure):
     within: Duration | None = None
     units: str | Mapping[str, Sequence[str]] = "group"
     trigger: str = "unit"
+    spare_vaccinated: bool = False
 
     def _check(self) -> None:
         self._set("cases", check_count(self.cases, "cases"))
@@ -365,6 +371,7 @@ class GroupClosure(Measure):
         text = f"close {unit} for {_shown(self.duration)} after {self.cases} detected case"
         text += "s" * (self.cases != 1) + " in one group" * (self.trigger == "group")
         text += "" if self.within is None else f" within {_shown(self.within)}"
+        text += _SPARING * self.spare_vaccinated
         if not self.detection:
             return text
         seen = f"{self.detection:.0%} of cases with symptoms are detected"

@@ -22,9 +22,17 @@ Fields = dict[str, Any]
 Check = Callable[[Any, str], Any]
 OUTSIDE_READING = ("outside_columns", "outside_where", "outside_counts", "outside_gaps")
 # What a model takes a range for, and what a fit can leave draws of. Shares can be 0.
-RANGED = ("r0", "airborne", "generation_time", "immune", "dispersion")
+RANGED = (
+    "r0",
+    "airborne",
+    "generation_time",
+    "immune",
+    "dispersion",
+    "airborne_site",
+    "vaccinated",
+)
 DRAWN = ("r0", "introductions", "common_source_cases", *RANGED[1:])
-_SHARES = ("airborne", "immune")
+_SHARES = ("airborne", "immune", "airborne_site", "vaccinated")
 # A range for these spans orders of magnitude, so it is even in the logarithm.
 IN_LOGS = ("dispersion",)
 _NEEDS_LENGTH = "needs --duration, such as 90d, or the dates of a --term"
@@ -72,15 +80,25 @@ def _strength(given: SimpleNamespace) -> Fields:
         raise InputError("give either --beta (such as 0.0004/s) or --r0 (such as 2.5)")
     if "infectious_period" not in given.stages:
         _refuse(given, "mu", "r0", "presymptomatic_period", "generation_time")
-        if given.airborne is not None:
+        if given.airborne is not None or given.airborne_site is not None:
             raise InputError("--airborne is a share of R0, and the SI model has no R0")
     r0, air = ends_of(given.r0, "--r0"), ends_of(given.airborne, "--airborne", check_share)
-    if given.beta is not None and 1 in air:
+    site = ends_of(given.airborne_site, "--airborne-site", check_share)
+    if (most := max(air, default=0) + max(site, default=0)) > 1 + 1e-9:
+        raise InputError(
+            f"--airborne and --airborne-site are shares of one R0, but they add up to {most:.3g}"
+        )
+    if given.beta is not None and most >= 1 - 1e-9:
         raise InputError(
             "with --beta, contacts give a part of R0, so the airborne share must be below 1. For "
             "the air alone, give --r0"
         )
-    return _each(given, beta=parse_rate) | _ranged("r0", r0) | _ranged("airborne", air)
+    return (
+        _each(given, beta=parse_rate)
+        | _ranged("r0", r0)
+        | _ranged("airborne", air)
+        | _ranged("airborne_site", site)
+    )
 
 
 def _stages(given: SimpleNamespace) -> Fields:
@@ -122,6 +140,8 @@ def _people(given: SimpleNamespace) -> Fields:
         "asymptomatic": check_share(given.asymptomatic, "--asymptomatic"),
         "asymptomatic_infectiousness": silent,
         **_ranged("immune", ends_of(given.immune, "--immune", check_share), 0.0),
+        **_ranged("vaccinated", ends_of(given.vaccinated, "--vaccinated", check_share)),
+        **_each(given, vaccine_take=check_share),
         **_ranged("dispersion", ends_of(given.dispersion, "--dispersion")),
         **_by_group(given, susceptibility=check_number, infectiousness=check_number),
         **_by_group(given, asymptomatic_by_group=check_share, immune_by_group=check_share),

@@ -84,6 +84,12 @@ class Model:
     common_source: str | int | None
     common_source_cases: int | None
     fitted: Mapping[str, Any]
+    airborne_site: float | None
+    airborne_site_range: tuple[float, float] | None
+    airborne_site_rate: float | None
+    vaccinated: float | None
+    vaccinated_range: tuple[float, float] | None
+    vaccine_take: float | None
 
     def __init__(
         self,
@@ -127,9 +133,13 @@ class Model:
         common_source: str | date | int | None = None,
         common_source_cases: int | None = None,
         fitted: Mapping[str, Any] | None = None,
+        airborne_site: float | Sequence[float] | None = None,
+        vaccinated: float | Sequence[float] | None = None,
+        vaccine_take: float | None = None,
     ) -> None:
         given = SimpleNamespace(**locals(), stages=self.stages, name=self.name)
-        self.__dict__.update(checked_fields(given), preset=None, from_preset=(), airborne_rate=None)
+        self.__dict__.update(checked_fields(given), preset=None, from_preset=())
+        self.__dict__.update(airborne_rate=None, airborne_site_rate=None)
 
     @property
     def name(self) -> str:
@@ -159,6 +169,11 @@ class Model:
         return {name: ends for name in RANGED if (ends := getattr(self, f"{name}_range"))}
 
     @property
+    def through_air(self) -> float:
+        """The share of R0 that passes through the air, of rooms and of the site together."""
+        return min(round((self.airborne or 0.0) + (self.airborne_site or 0.0), 12), 1.0)
+
+    @property
     def keeps_arriving(self) -> bool:
         rates = (self.introductions, self.admitted_infected, *self.introductions_by_group.values())
         return any(rates)
@@ -173,9 +188,13 @@ class Model:
         if self.r0_range:
             parts = ["R0 = {:g} to {:g}".format(*self.r0_range)]
         parts += [f"beta = {self.beta:.4g}/s"] if self.beta is not None else []
-        if self.airborne is not None:
-            shares = " to ".join(f"{100 * x:.3g}%" for x in self.airborne_range or [self.airborne])
-            parts.append(f"{shares} airborne")
+        words = {
+            "airborne": "airborne",
+            "airborne_site": "airborne across the site",
+            "vaccinated": "vaccinated",
+        }
+        for name in (x for x in words if getattr(self, x) is not None):
+            parts.append(f"{percent_text(vars(self), name)} {words[name]}")
         parts += [f"{stage.replace('_', ' ')} {getattr(self, stage)}" for stage in self.stages]
         for name in ("susceptibility", "infectiousness"):
             if factors := getattr(self, name):
@@ -246,10 +265,19 @@ MODELS: dict[str, type[Model]] = {
 }
 
 
+def percent_text(fields: Mapping[str, Any], name: str) -> str:
+    """A model's share, or its range.
+
+    >>> percent_text({"immune": 0.5, "immune_range": (0.4, 0.6)}, "immune")
+    '40% to 60%'
+    """
+    return " to ".join(f"{100 * x:.3g}%" for x in fields.get(f"{name}_range") or [fields[name]])
+
+
 def r0_name(fields: Mapping[str, Any], fitted: bool = False) -> str:
     """With no immunity stated, a fitted R0 holds whatever immunity people had."""
     fitted = fitted or "r0" in fields.get("draws", ())
-    stated = fields.get("immune") or fields.get("immune_by_group")
+    stated = any(map(fields.get, ("immune", "immune_by_group", "vaccinated", "vaccine_take")))
     return "effective R" if fitted and not stated else "R0"
 
 

@@ -22,7 +22,7 @@ from .kernels import cases
 from .measures import Measure
 from .models import Model, is_plain
 from .rules import measures_of
-from .site import air_rate, stay_groups, stays_of
+from .site import air_rates, stay_groups, stays_of
 
 # Small enough to stay in cache; it grows for a run that does not fit.
 _LOG_ROWS = 2**15
@@ -187,16 +187,14 @@ def _engine(
         term = term_of(model.calendar, indexed.network.schedule, monday, index.step_seconds)
         disease = disease_of(people, model, index.step_seconds, term)
         measures = (
-            measures_of(
-                indexed.network, interventions, index.step_seconds, monday, term, model.calendar
-            )
+            measures_of(indexed.network, interventions, index.step_seconds, monday, term, model)
             if interventions
             else None
         )
 
         # Air and stays come together, so that one more compiled engine serves either.
-        more = model.airborne or model.stay
-        rooms = rooms_of(indexed.network, air_rate(model), index.step_seconds) if more else None
+        more = model.through_air or model.stay
+        rooms = rooms_of(indexed.network, air_rates(model), index.step_seconds) if more else None
 
         def simulate(key: np.uint64, run: int, log: cases.Log, capacity: int) -> int:
             stays = stays_of(people, model, index.step_seconds, capacity) if more else None

@@ -28,6 +28,8 @@ class Preset(NamedTuple):
 
 _ENDO = "Endo et al., PNAS 118, e2112605118 (2021)"
 _BIGGERSTAFF = "Biggerstaff et al., BMC Infect. Dis. 14, 480 (2014)"
+_GUERRA = "Guerra et al., Lancet Infect. Dis. 17, e420 (2017)"
+_STEELE = "Steele et al., Emerg. Infect. Dis. 26, 1818 (2020)"
 _NO_HOUSEHOLDS = "Households are left out: nobody infects anyone at home."
 
 PRESETS = {
@@ -103,16 +105,83 @@ PRESETS = {
         (1.5, 3),
         "as studied by Contreras et al., J. R. Soc. Interface 19, 20220164 (2022)",
     ),
+    "measles": Preset(
+        "measles",
+        "CDC, Epidemiology and Prevention of Vaccine-Preventable Diseases, 14th edition (2021); "
+        f"{_GUERRA}; Riley et al., Am. J. Epidemiol. 107, 421 (1978)",
+        {
+            "r0": (12, 18),
+            "latent_period": "lognormal:10d:2d",
+            "presymptomatic_period": "gamma:4d:1d",
+            "presymptomatic_infectiousness": 1.0,
+            "infectious_period": "fixed:1d",
+            "asymptomatic": 0.0,
+            "airborne_site": (0.5, 0.9),
+            "vaccine_take": 0.97,
+        },
+        "The preset's R0 of 12 to 18 is the range usually quoted for whole communities, and is "
+        "taken to hold within this site. Published values vary far more widely.",
+        "Symptoms here mean the rash, and most spread comes in the four days before it. Cases are "
+        "taken to leave a day after the rash starts. The vaccine's take is for two doses. "
+        + _NO_HOUSEHOLDS,
+        (12, 18),
+        f"the range most often quoted, as reviewed by {_GUERRA}",
+        {
+            "r0": "Guerra et al.",
+            "latent_period": (
+                "CDC: 14 days to the rash, less the next stage; the spread is our choice"
+            ),
+            "presymptomatic_period": (
+                "CDC: infectious from 4 days before the rash; the spread is our choice"
+            ),
+            "infectious_period": "our choice, for the time until someone with a rash stays home",
+            "airborne_site": (
+                "our range; in the school of Riley et al., it spread through 14 classrooms' "
+                "shared air"
+            ),
+            "presymptomatic_infectiousness": "our choice",
+            "asymptomatic": "CDC, which knows of no carriers without symptoms",
+            "vaccine_take": "CDC",
+        },
+    ),
+    "norovirus": Preset(
+        "norovirus",
+        f"{_STEELE}; Lee et al., BMC Infect. Dis. 13, 446 (2013); Devasia et al., Epidemiol. "
+        "Infect. 143, 2308 (2015); Miura et al., J. Epidemiol. 28, 382 (2018); Simmons et al., "
+        "Emerg. Infect. Dis. 19, 1260 (2013)",
+        {
+            "r0": (2.38, 3.65),
+            "immune": 0.53,
+            "latent_period": "lognormal:1.36d:0.72d",
+            "infectious_period": "gamma:44h:22h",
+            "asymptomatic": 0.32,
+            "asymptomatic_infectiousness": 0.05,
+        },
+        "The preset's R0 is that of outbreaks which were reported, mostly in care homes, so it is "
+        "high for a typical introduction. It already reflects what those sites did about them.",
+        "About half of all people are taken to be immune. Spread by surfaces, vomit and food is "
+        f"counted as if it followed close contact. {_NO_HOUSEHOLDS}",
+        (2.2, 3.8),
+        f"the quartiles for schools and for care homes in {_STEELE}",
+        {
+            "r0": "Steele et al., the quartiles of 7,094 outbreaks",
+            "immune": "Steele et al., from their R0 of 2.75 and effective R of 1.29",
+            "latent_period": "Lee et al.: a median of 1.2 days, and a dispersion of 1.64",
+            "infectious_period": "Devasia et al., the length of symptoms; the spread is our choice",
+            "asymptomatic": "Miura et al.",
+            "asymptomatic_infectiousness": "Simmons et al., who assume it",
+        },
+    ),
 }
 # Keywords that take the place of a preset's.
-_RIVALS = {"beta": "r0", "r0": "beta", "infectious_period": "mu"}
+_RIVALS = {"beta": "r0", "r0": "beta", "infectious_period": "mu", "airborne_site": "airborne"}
 
 
 def preset(name: str, *, model: str = "seir", **values: Any) -> Model:
-    """``"seasonal-influenza"``, ``"influenza"`` or ``"covid-19"``, with its published values.
+    """A disease with its published values.
 
     Args:
-        name: Which disease.
+        name: "seasonal-influenza", "covid-19", "measles", "norovirus" or "influenza".
         model: The kind of model that takes its values.
         values: Any keyword of ``Model``, which overrides the published value.
 
@@ -145,7 +214,8 @@ def implausible_r0(model: Model, r0: float) -> list[str]:
     if not model.preset:
         return []
     known, (low, high) = PRESETS[model.preset], PRESETS[model.preset].published_r0
-    high /= max(1 - model.immune, 1e-9)  # A published value may already reflect immunity.
+    if "immune" not in known.values:  # A published value may then already reflect immunity.
+        high /= max(1 - model.immune, 1e-9)
     if not any(round(x, 2) < low or round(x, 2) > high for x in model.r0_range or [r0]):
         return []
     if draws := sorted(model.draws.get("r0", ())):  # A fit is at odds only if its interval is.

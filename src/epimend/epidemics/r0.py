@@ -1,8 +1,8 @@
 """The cases that a random first case causes among susceptibles (R0), and how soon they come.
 
 Both are means over *pairs*: a first case with a drawn course, and one partner. A partner who gets
-the dose d by contact and a through the air is infected with chance 1 − exp(−β d − α a). The air's
-share of R0 is what it adds to the R0 of contacts alone.
+the dose d by contact, a through the room's air and s through the site's is infected with chance
+1 − exp(−β d − α a − γ s). Each route's share of R0 is what it adds to those before it.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ from .disease import asymptomatic_by_person, factors_by_person
 from .distributions import Distribution, draw, draw_ongoing
 from .kernels.doses import contact_until
 from .models import Model, changed
-from .site import air_rate, stay_groups
+from .site import air_rates, stay_groups
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 # In seconds of contact: any less is rounding error.
@@ -43,7 +43,8 @@ class Exposures(NamedTuple):
     """Doses that first cases give, weighted so that contacts alone give R0 = Σ w (1 − e^(−β dose)).
 
     With an airborne share, the same partners also get ``air_doses``, and ``mate_doses`` are those
-    through the air for group mates at large.
+    through the air for group mates at large. The ``site_doses`` are through the site's air: for
+    those partners, for those group mates, and for anyone.
     """
 
     doses: Floats
@@ -51,6 +52,10 @@ class Exposures(NamedTuple):
     air_doses: Floats
     mate_doses: Floats
     mate_weights: Floats
+    site_doses_of_partners: Floats
+    site_doses_of_mates: Floats
+    site_doses: Floats
+    site_weights: Floats
 
 
 class Offspring(NamedTuple):
@@ -197,10 +202,16 @@ def _on_links(
 
 
 def _in_rooms(
-    network: ContactNetwork, model: Model, count: int, rng: np.random.Generator
+    network: ContactNetwork,
+    model: Model,
+    count: int,
+    rng: np.random.Generator,
+    *,
+    site: bool = False,
 ) -> _Pairs:
-    """Everyone equally often as the first case, each time with a random group mate."""
-    rooms = roommates(network.population)
+    """Everyone equally often as the first case, each time with a random group mate, or with anyone
+    at the ``site``."""
+    rooms = roommates(network.population.without_groups() if site else network.population)
     times = rounded_in_turn(np.full(len(rooms.members), count / len(rooms.members)), rng.random())
     source = np.repeat(rooms.members, times * (rooms.mates[rooms.members] > 0))
     rank = rng.integers(rooms.mates[source])
@@ -208,9 +219,11 @@ def _in_rooms(
     return _draw_courses(network, model, source, target, rooms.mates[source] / count, rng)
 
 
-def _air(network: ContactNetwork, pairs: _Pairs) -> _Route:
+def _air(network: ContactNetwork, pairs: _Pairs, *, site: bool = False) -> _Route:
     people = network.population
     lines, rows = time_together(on_site(network), pairs.source, pairs.target)
+    if site:
+        return _Route(network, pairs, lines, rows, np.full(len(rows), 1 / max(len(people) - 1, 1)))
     are_mates = people.group[pairs.source] == people.group[pairs.target]
     return _Route(network, pairs, lines, rows, are_mates * share_of_air(people)[pairs.source])
 
@@ -220,20 +233,56 @@ def draw_exposures(
 ) -> Exposures:
     """From ``count`` first cases for each route, each with one partner."""
     none, network = np.zeros(0), within_period(network)
+    found = Exposures(*[none] * len(Exposures._fields))
     if model.infectious_period is None:
-        return Exposures(none, none, none, none, none)
+        return found
     pairs, contact = _on_links(network, model, count, rng)
     met = contact.doses > 0
-    found = Exposures(contact.doses[met], pairs.weight[met], none, none, none)
-    if not model.airborne:
+    found = found._replace(doses=contact.doses[met], weights=pairs.weight[met])
+    if not model.through_air:
         return found
-    mates = _in_rooms(network, model, count, rng)
-    doses = _air(network, mates).doses
-    return found._replace(
-        air_doses=_air(network, pairs).doses[met],
+    mates = _in_rooms(network, model, count * bool(model.airborne), rng)
+    doses = _air(network, mates).doses if model.airborne else none
+    found = found._replace(
+        air_doses=_air(network, pairs).doses[met] if model.airborne else 0 * found.doses,
         mate_doses=doses[doses > 0],
         mate_weights=mates.weight[doses > 0],
     )
+    if not model.airborne_site:
+        return found
+    anyone = _in_rooms(network, model, count, rng, site=True)
+    shared = _air(network, anyone, site=True).doses
+    return found._replace(
+        site_doses_of_partners=_air(network, pairs, site=True).doses[met],
+        site_doses_of_mates=_air(network, mates, site=True).doses[doses > 0]
+        if len(doses)
+        else none,
+        site_doses=shared[shared > 0],
+        site_weights=anyone.weight[shared > 0],
+    )
+
+
+def _either(
+    one: tuple[Floats, Floats], other: tuple[Floats, Floats], rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The chance that either route infects a partner, and a draw of the seconds it takes."""
+    chance = one[0] + other[0] - one[0] * other[0]
+    draw = rng.random(len(chance)) * chance
+    times = (
+        np.where(draw < one[0], one[1], np.inf),
+        np.where(draw >= chance - other[0], other[1], np.inf),
+    )
+    return chance, np.minimum(*times)
+
+
+def _added(
+    pairs: _Pairs, own: tuple[Floats, Floats], wider: tuple[Floats, Floats] | None
+) -> Offspring:
+    """A partner whom a ``wider`` route reaches too was counted there, and can only be sooner."""
+    (chance, seconds), (both, then) = own, wider or (np.zeros(1), np.zeros(1))
+    seconds = (1 - both) * seconds + both * np.minimum(seconds - then, 0)
+    cases = pairs.weight * chance
+    return Offspring(float(np.sum(cases * (1 - both))), float(cases @ seconds))
 
 
 def draw_offspring(
@@ -242,19 +291,25 @@ def draw_offspring(
     """At the model's rates. R0 is ``cases``, and the generation time is ``seconds / cases``."""
     if model.infectious_period is None:
         return Offspring(0.0, 0.0)
-    network = within_period(network)
+    network, (room, site) = within_period(network), air_rates(model)
+
+    def by_room(pairs: _Pairs) -> tuple[Floats, Floats] | None:
+        return _air(network, pairs).first_success(room, rng) if room else None
+
+    def by_site(pairs: _Pairs) -> tuple[Floats, Floats] | None:
+        return _air(network, pairs, site=True).first_success(site, rng) if site else None
+
     pairs, contact = _on_links(network, model, count, rng)
-    chance, seconds = contact.first_success(model.beta or 0.0, rng)
-    cases = pairs.weight * chance
-    if not (rate := air_rate(model)):
-        return Offspring(float(cases.sum()), float(cases @ seconds))
-    mates = _in_rooms(network, model, count, rng)
-    chance, by_air = _air(network, mates).first_success(rate, rng)
-    air = Offspring(float(mates.weight @ chance), float(mates.weight @ (chance * by_air)))
-    # A partner whom both routes reach was counted with the air, and contact can only be sooner.
-    both, by_air = _air(network, pairs).first_success(rate, rng)
-    seconds = (1 - both) * seconds + both * np.minimum(seconds - by_air, 0)
-    return Offspring(air.cases + float(cases @ (1 - both)), air.seconds + float(cases @ seconds))
+    by_contact, parts = contact.first_success(model.beta or 0.0, rng), []
+    if room and (own := by_room(mates := _in_rooms(network, model, count, rng))):
+        parts.append(_added(mates, own, by_site(mates)))
+    if site and (own := by_site(anyone := _in_rooms(network, model, count, rng, site=True))):
+        parts.append(_added(anyone, own, None))
+    one, other = by_room(pairs), by_site(pairs)
+    parts.append(
+        _added(pairs, by_contact, _either(one, other, rng) if one and other else one or other)
+    )
+    return Offspring(*np.sum(parts, axis=0).tolist())
 
 
 def _rate_for(cases: float, doses: Floats, weights: Floats) -> float:
@@ -274,7 +329,8 @@ def beta_for(r0: float, doses: Floats, weights: Floats) -> float:
     if r0 > 0 and r0 >= _REACH * most:
         raise OutOfReach(
             f"R0 = {r0:g} is out of reach: a first case meets only {most:.3g} people on average "
-            "while infectious. Lower --r0 or lengthen the infectious period"
+            "while infectious. Lower --r0, lengthen the infectious period, or let more pass "
+            "through the air with --airborne-site"
         )
     return _rate_for(r0, doses, weights)
 
@@ -294,10 +350,28 @@ def _air_rate_for(cases: float, beta: float, drawn: Exposures) -> float:
     return _rate_for(cases, np.append(drawn.mate_doses, drawn.air_doses[shared]), weights)
 
 
+def _site_rate_for(cases: float, beta: float, room: float, drawn: Exposures) -> float:
+    """The same for the site's air, less those that the room's air or contact reaches too."""
+    by_room = drawn.mate_weights * -np.expm1(-room * drawn.mate_doses)
+    by_contact = drawn.weights * -np.expm1(-beta * drawn.doses) * np.exp(-room * drawn.air_doses)
+    doses = np.concatenate(
+        [drawn.site_doses, drawn.site_doses_of_mates, drawn.site_doses_of_partners]
+    )
+    weights = np.concatenate([drawn.site_weights, -by_room, -by_contact])[doses > 0]
+    if cases > 0 and cases >= _REACH * (most := max(float(weights.sum()), 0.0)):
+        raise OutOfReach(
+            f"the site's air cannot add {cases:.3g} to R0: while infectious, a first case shares "
+            "it "
+            f"with only {most:.3g} people on average whom nothing else would infect. Lower "
+            "--airborne-site, or the disease's strength"
+        )
+    return _rate_for(cases, doses[doses > 0], weights)
+
+
 def needs_rates(model: Model) -> bool:
     """Whether its β, or its rate through the air, depends on the network."""
     # With the air alone and no R0, the rate found earlier is all that states the strength.
-    return model.r0 is not None or 0 < (model.airborne or 0) < 1
+    return model.r0 is not None or 0 < model.through_air < 1
 
 
 def with_rates(model: Model, by_network: Sequence[Exposures]) -> Model:
@@ -307,21 +381,26 @@ def with_rates(model: Model, by_network: Sequence[Exposures]) -> Model:
     airborne share above zero.
     """
     drawn, count = joined(by_network), len(by_network)
-    drawn = drawn._replace(weights=drawn.weights / count, mate_weights=drawn.mate_weights / count)
-    share = model.airborne or 0.0
+    drawn = drawn._replace(
+        **{x: getattr(drawn, x) / count for x in drawn._fields if "weights" in x}
+    )
+    share = model.through_air
     if model.r0 is None:
         beta = model.beta or 0.0
         r0 = float(drawn.weights @ -np.expm1(-beta * drawn.doses)) / (1 - share)
     else:
         r0, beta = model.r0, beta_for(model.r0 * (1 - share), drawn.doses, drawn.weights)
-    rate = _air_rate_for(share * r0, beta, drawn) if share else None
-    return changed(model, beta=beta, airborne_rate=rate)
+    room = _air_rate_for(model.airborne * r0, beta, drawn) if model.airborne else None
+    site = model.airborne_site and _site_rate_for(
+        model.airborne_site * r0, beta, room or 0.0, drawn
+    )
+    return changed(model, beta=beta, airborne_rate=room, airborne_site_rate=site or None)
 
 
 def with_rates_in_reach(model: Model, drawn: Exposures) -> Model:
     """As ``with_rates`` on one network, but an R0 that is too high for it is lowered."""
     if model.r0 is not None:
-        by_contact = 1 - (model.airborne or 0.0)
+        by_contact = 1 - model.through_air
         most = _SATURATED * drawn.weights.sum() / by_contact if by_contact else math.inf
         for r0 in min(model.r0, most) * 0.95 ** np.arange(200):  # The air has a limit too.
             with contextlib.suppress(OutOfReach):

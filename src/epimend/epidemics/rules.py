@@ -14,12 +14,12 @@ from ..base.units import DAY, HOUR, WEEK, parse_weekdays
 from ..network.contacts import ContactNetwork, sum_by_person
 from ..network.population import Population
 from . import measures as kinds
-from .calendar import Calendar
-from .disease import group_index
+from .disease import group_index, take_of, vaccinated_by_person
 from .kernels import world
 from .kernels.term import Term
 from .kernels.world import RULE, UNTIL_RECOVERY, Measures
 from .measures import Measure
+from .models import Model
 
 _TIMES = ("start", "end", "delay", "length", "cycle", "least")
 
@@ -104,6 +104,7 @@ def _closure(people: Population, plan: kinds.GroupClosure, unit: Ints) -> _Rule:
         "count": min(plan.cases, 10**6),
         "cycle": math.inf if plan.within is None else plan.within,
         "by_group": plan.trigger == "group",
+        "spares": plan.spare_vaccinated,
     }
     return _Rule(world.CLOSURE, np.where(unit >= 0, larger[unit], -1), fields)
 
@@ -152,7 +153,10 @@ def _rule(network: ContactNetwork, plan: Measure, is_open: Mask) -> _Rule:
         case kinds.Tracing():
             fields = {"share": plan.coverage, "delay": plan.delay, "length": plan.duration}
             return _Rule(
-                world.TRACING, unit, fields | {"cycle": plan.lookback, "least": plan.contact}
+                world.TRACING,
+                unit,
+                fields
+                | {"cycle": plan.lookback, "least": plan.contact, "spares": plan.spare_vaccinated},
             )
     raise NotImplementedError(type(plan))
 
@@ -163,11 +167,14 @@ def measures_of(
     step_seconds: float,
     monday: float,
     term: Term,
-    calendar: Calendar | None,
+    model: Model,
 ) -> Measures:
     """``monday`` is when some Monday starts, in seconds on the recording's clock."""
     people, monday = network.population, (monday - network.schedule.origin) % WEEK - WEEK
-    is_open, plans = _open_days(network, monday), [kinds.in_seconds(x, calendar) for x in plans]
+    is_open, plans = (
+        _open_days(network, monday),
+        [kinds.in_seconds(x, model.calendar) for x in plans],
+    )
     found = sorted(((_rule(network, x, is_open), x) for x in plans), key=lambda pair: pair[0].kind)
     rules, lists = np.zeros(len(found), RULE), np.zeros(0)
     for row, (rule, plan) in zip(rules, found, strict=True):
@@ -203,4 +210,6 @@ def measures_of(
         open_before=np.append(0.0, np.cumsum(is_open)),
         certain=not (sent_back | (kind == world.GROUP_TESTING)).any(),
         term=term,
+        vaccinated=np.array(vaccinated_by_person(people, model)),
+        take=take_of(model),
     )

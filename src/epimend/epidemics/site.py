@@ -11,10 +11,10 @@ from ..base.errors import InputError
 from ..base.limits import check_limit
 from ..network.contacts import ContactNetwork
 from ..network.population import Population
-from .disease import group_index
+from .disease import group_index, vaccinated_by_person
 from .distributions import parameters
 from .kernels.stays import PLACE, Stays
-from .measures import Measure, Testing, Ventilation
+from .measures import Measure, Testing, Vaccination, Ventilation
 from .models import Model
 
 
@@ -58,13 +58,13 @@ def stays_of(people: Population, model: Model, step_seconds: float, capacity: in
     )
 
 
-def air_rate(model: Model) -> float:
-    """Per second, of a case's attempts on its whole group."""
-    if not model.airborne:
-        return 0.0
-    if model.airborne_rate is None:
+def air_rates(model: Model) -> tuple[float, float]:
+    """Per second, of a case's attempts on its whole group, and on the whole site."""
+    if model.through_air and model.airborne_rate is None and model.airborne_site_rate is None:
         raise ValueError("an airborne share has no rate until the model is calibrated")
-    return model.airborne_rate
+    return (model.airborne_rate or 0.0) * bool(model.airborne), (
+        model.airborne_site_rate or 0.0
+    ) * bool(model.airborne_site)
 
 
 def check_site(
@@ -74,12 +74,23 @@ def check_site(
     people = network.population
     places = people.group_sizes()[stay_groups(people, model)].sum()
     check_limit("CASES", places * _stays_in_a_run(model), "stays in one run")
-    for measure in (measure for measures in scenarios for measure in measures):
-        if isinstance(measure, Ventilation) and not (model.airborne or model.airborne_range):
+    every = [measure for measures in scenarios for measure in measures]
+    doses = any(isinstance(measure, Vaccination) for measure in every)
+    for measure in every:
+        if isinstance(measure, Ventilation) and not model.through_air:
             raise InputError(
                 "ventilation cuts only what passes through the air, and this disease has no "
                 "airborne share, so it would wrongly seem to have no effect. Give --airborne, "
                 "such as 0.5, or a range such as 0.2:0.8"
+            )
+        if (
+            getattr(measure, "spare_vaccinated", False)
+            and model.vaccinated is None
+            and not (vaccinated_by_person(people, model).any() or doses)
+        ):
+            raise InputError(
+                "spare_vaccinated would spare nobody, as nobody is vaccinated; give "
+                "--vaccinated, or a roster with that column and --vaccine-take"
             )
         if isinstance(measure, Testing) and measure.on_admission:
             if model.admitted_infected is None:

@@ -116,7 +116,7 @@ def analyse(
         workspace, experiment, runs, bootstrap, repeats, values
     )
     others = run_settings(runner, workspace, experiment, doubt, runs, reconstructions)
-    sensitivity = Sensitivity(doubt, experiment, values, others)
+    sensitivity = Sensitivity(doubt, experiment, values, others, bool(workspace.network.like))
     return Analysis(
         sensitivity, workspace.people, batches, drawn, intervals, failures + troubles, strength
     )

@@ -28,7 +28,7 @@ class Calibrator:
             usual = course == (middle.generation_time, middle.dispersion)
             self._drawn[course] = draw_exposures(
                 self.network,
-                changed(model, airborne=middle.airborne),
+                changed(model, airborne=middle.airborne, airborne_site=middle.airborne_site),
                 CALIBRATION_DRAWS if usual else _FEW_DRAWS,
                 stream(self.key, "calibrate", self.number),
             )

@@ -53,6 +53,8 @@ class Setting:
     immune: float
     dispersion: float | None
     common_source_cases: int | None
+    airborne_site: float | None
+    vaccinated: float | None
 
     def experiment(self, middle: Experiment) -> Experiment:
         return middle.with_model(**{name: getattr(self, name) for name in DRAWN})
@@ -120,7 +122,7 @@ class Doubt:
         """Inside the disease's own ranges, since cases averted can peak between the ends."""
         return [
             self.between([place if name == own else 0.5 for name in self.ranges])
-            for own in sorted({"r0", "airborne"} & set(self.ranges))
+            for own in sorted({"r0", "airborne", "airborne_site", "vaccinated"} & set(self.ranges))
             for place in (0.25, 0.75)
         ]
 

@@ -189,8 +189,10 @@ def differ_little(workspace: Workspace) -> bool:
     """Whether few reconstructions do as well as many, as ``benchmarks/effort.py`` shows.
 
     Weeks of new days average out. Timelines for totals do not, as they differ as places do.
+    Every site that is drawn has the same weights and the same spread of activity.
     """
-    return (workspace.recipe.extend or 0) >= 4 * WEEK and not workspace.network.totals
+    network = workspace.network
+    return bool(network.like) or ((workspace.recipe.extend or 0) >= 4 * WEEK and not network.totals)
 
 
 def usual_reconstructions(experiment: Experiment, runs: int, workspace: Workspace) -> int:

@@ -13,6 +13,7 @@ from ..network.observation import observed_with
 from ..network.population import PARTICIPANT
 from ..network.wear import SYSTEM, Wear
 from ..surrogates import priors
+from ..surrogates.like.kinds import other_profiles
 from ..surrogates.losing_time import between
 from ..surrogates.reconstruction import Reconstructor
 from ..surrogates.resampling import choose_hidden
@@ -50,11 +51,21 @@ def _dealt(
     return Wear(new[owner], wear.starts[rows], wear.ends[rows])
 
 
+def other_sites(site: ContactNetwork) -> list[ContactNetwork]:
+    """A site with no sensors, as it would be if its own recording were left out for each other."""
+    assert site.like is not None
+    others = other_profiles(site.like.profile, site.population.has_groups)
+    return [replace(site, like=replace(site.like, profile=x)) for x in others]
+
+
 def recorded_again(
-    workspace: Workspace, world: ContactNetwork, rng: np.random.Generator
+    workspace: Workspace, world: ContactNetwork, rng: np.random.Generator, number: int
 ) -> Reconstructor:
     """Other people take part, at the same rate in each group, on other days and other wear
-    times."""
+    times. For a site with no sensors, the other recordings take turns by ``number``."""
+    if workspace.network.like:
+        sites = other_sites(workspace.network)
+        return Reconstructor(sites[number % len(sites)], workspace.recipe)
     people, wear = workspace.network.population, workspace.network.wear
     world = replace(world, population=people.with_status(people.missing, PARTICIPANT), wear=None)
     shares = people.group_sizes(people.missing) / people.group_sizes()
@@ -83,7 +94,7 @@ def pace_doubt(workspace: Workspace) -> float:
     """
     stage, totals = workspace.reconstructor.time, workspace.network.totals
     reported = DURATION_DOUBT if totals and totals.reports else 0.0
-    if stage.days is None:
+    if stage.days is None or workspace.network.like:
         return reported
     logs = stage.rhythm.log_levels()
     count = len(logs)

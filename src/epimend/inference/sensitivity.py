@@ -52,16 +52,22 @@ class Variation(Outcome):
     immune: float | None = None
     dispersion: float | None = None
     common_source_cases: int | None = None
+    airborne_site: float | None = None
+    vaccinated: float | None = None
 
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """``values`` are the study's figures, and ``batches`` the runs of every setting."""
+    """``values`` are the study's figures, and ``batches`` the runs of every setting.
+
+    With ``in_logs``, the intervals are factors about the figures, as at a site with no sensors.
+    """
 
     doubt: Doubt
     experiment: Experiment
     values: Mapping[Statistic, Pooled]
     batches: Mapping[Setting, list[Batch]]
+    in_logs: bool = False
 
     def _runs(self, settings: Sequence[Setting]) -> list[Batch]:
         return [batch for setting in settings for batch in self.batches[setting]]
@@ -78,9 +84,27 @@ class Sensitivity:
     def _within_bounds(self, key: Statistic, *values: float) -> tuple[float, ...]:
         return tuple(np.clip(values, *bounds_of(key, self.experiment.large)).tolist())
 
+    def _moved(self, key: Statistic, end: float, shift: float) -> float:
+        """An interval's end, when its figure moves by ``shift``."""
+        value = self.values[key].value
+        in_proportion = self.in_logs and 0 < end < value and shift > -value
+        return end + shift * (end / value if in_proportion else 1)
+
     def widened(self, intervals: Mapping[Statistic, Interval]) -> dict[Statistic, Interval]:
-        if not self.batches:
-            return dict(intervals)
+        found = self._widened(intervals) if self.batches else dict(intervals)
+        return self._above_imports(found) if self.in_logs else found
+
+    def _above_imports(self, found: dict[Statistic, Interval]) -> dict[Statistic, Interval]:
+        """However little spreads at a site, it has the cases that are brought in."""
+        for key in [x for x in found if x.name == "imported" and x.against is x.group is None]:
+            least = found[key][0] / (self.values[key._replace(name="cases")].value or 1)
+            for total in (key._replace(name=x) for x in ("cases", "mean_size")):
+                if total in found:
+                    low, high = found[total]
+                    found[total] = max(low, least * self.values[total].value), high
+        return found
+
+    def _widened(self, intervals: Mapping[Statistic, Interval]) -> dict[Statistic, Interval]:
         by_range = self._shifts([self._pooled([x]) for x in self.doubt.ends + self.doubt.quarters])
         by_draw = self._shifts([self._pooled([x]) for x in self.doubt.draws or [self.doubt.middle]])
         fit_low, fit_high = np.quantile(by_draw, TAILS, axis=0, method="hazen")
@@ -89,7 +113,8 @@ class Sensitivity:
         for k, (key, (value, _)) in enumerate(self.values.items()):
             if key in intervals:
                 low, high = intervals[key]
-                low = value - np.hypot(value - low, min(fit_low[k], 0)) + range_low[k]
+                low = value - np.hypot(value - low, min(fit_low[k], 0))
+                low = self._moved(key, low, range_low[k])
                 high = value + np.hypot(high - value, max(fit_high[k], 0)) + range_high[k]
                 low, high = self._within_bounds(key, low, high)
                 found[key] = low, high
@@ -159,7 +184,8 @@ class Sensitivity:
             value = self.values[key].value if shown == self.doubt.middle else value
             values[key] = Pooled(self._within_bounds(key, value)[0], float(noise))
             if key in intervals and np.isfinite(value):
-                low, high = self._within_bounds(key, *(end + shift for end in intervals[key]))
+                ends = (self._moved(key, end, shift) for end in intervals[key])
+                low, high = self._within_bounds(key, *ends)
                 moved[key] = low, high
         numbers = statistic_fields(values, moved)
         runs = [

@@ -11,6 +11,7 @@ import numpy as np
 from ..base.arrays import Floats, Ints, frozen, stable_order
 from ..base.errors import InputError
 from .additions import Additions
+from .likeness import Likeness
 from .population import MISSING, Population
 from .provenance import Provenance
 from .schedule import Schedule
@@ -27,7 +28,8 @@ class ContactNetwork:
     their ends. A missing person has no link. Without ``wear``, every sensor worked throughout.
     With ``totals``, the times of the contacts are unknown, and the timelines only hold their sums.
     ``present`` says when each person was on site. Anyone that it does not list always was, and it
-    has no row for the system. ``added`` only marks some contacts as surrogates, for export.
+    has no row for the system. ``added`` only marks some contacts as surrogates, for export. A site
+    with no sensors has no links, and says what it is ``like``.
     """
 
     population: Population
@@ -40,6 +42,7 @@ class ContactNetwork:
     totals: Totals | None = None
     present: Wear | None = None
     added: Additions | None = None
+    like: Likeness | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "first", frozen(self.first, np.int32))
@@ -70,10 +73,12 @@ class ContactNetwork:
             and np.array_equal(self.first, other.first)
             and np.array_equal(self.second, other.second)
             and (self.timelines, self.wear) == (other.timelines, other.wear)
-            and (self.totals, self.present) == (other.totals, other.present)
+            and (self.totals, self.present, self.like) == (other.totals, other.present, other.like)
         )
 
     def __repr__(self) -> str:
+        if self.like:
+            return f"ContactNetwork({self.population!r}, like {self.like.credit})"
         timing = (
             f"{self.totals.shape} without times" if self.totals else f"{self.n_contacts} contacts"
         )
@@ -171,6 +176,7 @@ def without_missing(network: ContactNetwork) -> ContactNetwork:
         tuple(people.group_names[k] for k in used),
         group,
         people.status[kept],
+        vaccinated=None if people.vaccinated is None else people.vaccinated[kept],
     )
     return renumbered(network, population, index)
 
@@ -222,13 +228,22 @@ def fingerprint(network: ContactNetwork) -> str:
         digest.update(np.concatenate([wear.person, wear.starts, wear.ends, [wear.filled]]).data)
     if network.totals:
         digest.update(network.totals.content())
+    if network.like:
+        digest.update(repr(network.like).encode())
+    if people.vaccinated is not None:
+        digest.update(people.vaccinated.data)
     if present := network.present:
         digest.update(b"present")
         digest.update(np.concatenate([present.person, present.starts, present.ends]).data)
     return digest.hexdigest()
 
 
-def require_network(network: object) -> ContactNetwork:
+def require_network(network: object, *, or_site: bool = False) -> ContactNetwork:
     if not isinstance(network, ContactNetwork):
         raise InputError(f"expected a network from read_contacts, not {type(network).__name__}")
+    if network.like and not or_site:
+        raise InputError(
+            "this needs recorded contacts, and a site with no sensors has none. Use reconstruct to "
+            "draw one set of contacts for it"
+        )
     return network

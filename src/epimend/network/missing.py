@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import count, islice
 
 import numpy as np
@@ -34,6 +35,13 @@ def add_missing(
     options = {"missing": missing, "population": population, "participation": participation}
     given = [f"--{name}" for name, value in options.items() if value is not None]
     if not given:
+        return sample
+    if sample.like and (given != ["--population"] or population != len(sample.population)):
+        raise InputError(
+            f"everyone at a site with no sensors is missing already, so {given[0]} cannot apply; "
+            "give its people when you make the site"
+        )
+    if sample.like:
         return sample
     if len(given) > 1:
         raise InputError(f"{' and '.join(given)} each say who is missing; give only one of them")
@@ -126,4 +134,7 @@ def _extended(sample: ContactNetwork, extra: Mapping[str, int]) -> ContactNetwor
         np.append(people.status, np.full(added, MISSING)),
         complete=True,
     )
+    if (known := people.vaccinated) is not None:  # Those added are taken to be like the rest.
+        shares = np.append(known, np.full(added, known.mean()))
+        population = replace(population, vaccinated=shares[np.argsort(index)])
     return renumbered(sample, population, index[: len(people)])

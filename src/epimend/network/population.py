@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.arrays import Ints, Mask, frozen
+from ..base.arrays import Floats, Ints, Mask, frozen
 from ..base.errors import InputError
 from ..base.limits import check_limit
 
@@ -28,6 +28,7 @@ class Population:
     ``group`` indexes ``group_names``. ``status`` is PARTICIPANT, MISSING (no contacts known) or
     SURROGATE (missing, with reconstructed contacts). ``complete`` is true when the missing people
     were stated outright, rather than inferred from their absence from the contacts.
+    ``vaccinated`` has each person's chance of that, if the roster gave it.
     """
 
     labels: tuple[str, ...]
@@ -35,6 +36,7 @@ class Population:
     group: Ints
     status: Ints
     complete: bool = False
+    vaccinated: Floats | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "group", frozen(self.group, np.int32))

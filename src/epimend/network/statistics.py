@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Floats, Ints, Mask
 from ..base.errors import InputError, check_choice, check_count
-from .contacts import ContactNetwork, require_times, sum_by_person
+from .contacts import ContactNetwork, require_network, require_times, sum_by_person
 from .days import link_days
 
 AMONG = ("all", "within", "between")
@@ -23,6 +23,7 @@ _ROWS_AT_ONCE = 5_000
 
 def links_among(network: ContactNetwork, among: str) -> Mask:
     """Which links are of the given kind."""
+    require_network(network)
     if check_choice(among, AMONG, "kind of link") == "all":
         return np.ones(network.n_links, bool)
     group = network.population.group
@@ -115,6 +116,7 @@ def clustering_and_transitivity(network: ContactNetwork) -> tuple[float, float]:
 
 def _triangles(network: ContactNetwork) -> Ints:
     """The triangles that each person is in."""
+    require_network(network)
     from scipy.sparse import csr_array
 
     # Pointing each link at its better-connected end keeps hubs from costing their degree squared.
@@ -145,6 +147,7 @@ def contact_time_matrix(network: ContactNetwork) -> Floats:
 
 
 def _per_pair(network: ContactNetwork, per_link: Floats | None) -> Floats:
+    require_network(network)
     people = network.population
     sizes = people.group_sizes(people.present)
     groups = len(sizes)
@@ -188,6 +191,7 @@ def activity_timeline(network: ContactNetwork, bins: int = 200) -> tuple[Floats,
     Args:
         bins: The most bins to cut the recording into.
     """
+    require_network(network)
     span, lines = network.schedule.span, network.timelines
     if network.totals:
         edges = network.totals.edges

@@ -26,7 +26,7 @@ CHARTS = (
     *("cases_averted", "person_days_lost", "scenarios", "prevalence", "susceptibility"),
     *("error", "p_large", "mean_large_size", "failure_rate", "steps", "r0", "missing_activity"),
     *("weekly", "trade_off", "airborne", "unrecorded", "fitted_cases", "posterior"),
-    *("generation_time", "immune", "dispersion"),
+    *("generation_time", "immune", "dispersion", "airborne_site", "vaccinated"),
     *("contacts_observed", "contacts_mended", "minutes_observed", "minutes_mended"),
 )
 

@@ -70,7 +70,7 @@ def _results(result: Result) -> dict[str, pl.DataFrame]:
                 ({"scenario": name, "network": side}, getattr(found, side))
                 for name, found in result.scenarios.items()
                 for side in ("sample", "population", "sample_calibrated", "sample_with_closed_days")
-                if getattr(found, side)
+                if getattr(found, side) and getattr(found, side).people
             ]
             return _outcomes(result, sides) | _lists(result, "differences", "sensitivity", "steps")
         case Fit():

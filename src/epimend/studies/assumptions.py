@@ -5,13 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..base.units import WEEK, format_duration
+from ..epidemics.disease import take_of, vaccinated_by_person
 from ..epidemics.measures import ReducedMixing, Tracing
-from ..epidemics.models import Model
+from ..epidemics.models import Model, percent_text
 from ..epidemics.presets import PRESETS
 from ..inference.doubt import Doubt
 from ..inference.experiment import Experiment
 from ..inference.workspace import Workspace
+from ..network.calendar import Week, named
 from ..network.contacts import ContactNetwork
+from ..network.population import Population
+from ..surrogates.like.stage import schedule_of
 from ..surrogates.shares import shares_text
 
 _RANGES = "means are over each whole range, and intervals hold the figures at their ends"
@@ -57,14 +61,19 @@ def _calendar_assumptions(experiment: Experiment) -> dict[str, str]:
 
 def _air_assumption(experiment: Experiment) -> str:
     model = experiment.model
-    if model.airborne:
-        amount = " to ".join(f"{100 * x:.3g}%" for x in model.airborne_range or [model.airborne])
-        on_top = ", on top of what beta gives," * (model.r0 is None)
-        return (
-            f"{amount} of R0{on_top} passes through the air between group mates while both are on "
-            "site, wherever they sit. Tracing cannot see it. A sample cannot reveal that share"
+    if model.through_air:
+        routes = {"airborne": "between group mates", "airborne_site": "that the whole site shares"}
+        shares = (
+            f"{percent_text(vars(model), name)} of R0"
+            f"{', on top of what beta gives,' * (model.r0 is None)} passes through the air {where}"
+            for name, where in routes.items()
+            if getattr(model, name)
         )
-    if model.airborne is not None:
+        return (
+            f"{', and '.join(shares)} while both are on site, wherever they sit. Tracing cannot "
+            "see it. A sample cannot reveal that share"
+        )
+    if model.airborne is not None or model.airborne_site is not None:
         return "none, as stated: the infection passes by close contact alone"
     text = (
         "taken to be none, so the infection passes by close contact alone. A sample cannot reveal "
@@ -98,14 +107,45 @@ def _stay_assumptions(model: Model) -> dict[str, str]:
     return lines
 
 
-def _site_assumptions(experiment: Experiment) -> dict[str, str]:
+def _air_and_stays(experiment: Experiment) -> dict[str, str]:
     model = experiment.model
     # SI has no R0 to take a share of.
     air = {"Shared air": _air_assumption(experiment)} if model.infectious_period else {}
     return air | (_stay_assumptions(model) if model.stay else {})
 
 
-def disease_assumptions(experiment: Experiment) -> dict[str, str]:
+def _vaccination(model: Model, people: Population) -> dict[str, str]:
+    if not (shares := vaccinated_by_person(people, model)).any():
+        return {}
+    ends = model.vaccinated_range or [shares.mean()]
+    who = "each by chance" if model.vaccinated is not None else "as the roster says"
+    share = " to ".join(f"{100 * x:.3g}%" for x in ends)
+    text = (
+        f"{share} of people, {who}. The vaccine makes {100 * take_of(model):.3g}% of them immune, "
+        "and does nothing for the rest. First cases are among those not immune"
+    )
+    return {"Vaccinated": text}
+
+
+def site_assumptions(workspace: Workspace, week: Week) -> dict[str, str | None]:
+    """For a site with no sensors. They replace those of a recording."""
+    like, recipe = workspace.network.like, workspace.recipe
+    assert like is not None
+    weeks = round(schedule_of(like.profile, recipe.open_days, recipe.extend).span_seconds / WEEK)
+    return {
+        "Missing": (
+            f"all {len(workspace.people)} people. Their contacts were drawn to be like those of "
+            f"{like.credit}"
+        ),
+        "Period": (
+            f"{weeks} week{'s' * (weeks > 1)} of drawn contacts, which then repeat, with the same "
+            "ties"
+        ),
+        "Schedule": f"open on {named(week.open_days)}, at that recording's hours; see --open-days",
+    } | ({} if recipe.unrecorded else {"Unrecorded contact": None})
+
+
+def disease_assumptions(experiment: Experiment, people: Population) -> dict[str, str]:
     model = experiment.model
     if model.first_ids:
         first = ", ".join(model.first_ids)
@@ -133,7 +173,7 @@ def disease_assumptions(experiment: Experiment) -> dict[str, str]:
             "the disease was fitted to cases; means are over the fit's draws, and intervals "
             "include its doubt"
         )
-    return lines | _site_assumptions(experiment)
+    return lines | _vaccination(model, people) | _air_and_stays(experiment)
 
 
 def doubt_assumptions(doubt: Doubt, experiment: Experiment) -> dict[str, str]:

@@ -33,6 +33,11 @@ REPLAY = (
     "This replays the fitted disease from the start. It does not continue from the cases seen, so "
     "it is no forecast."
 )
+_BY_BETA = (
+    "The disease is given by its transmission rate, so the answer rests on how much contact the "
+    "borrowed recording had. That differs over twentyfold between sites. Give --r0, or fit it to "
+    "cases."
+)
 # At a β that gives an even chance within so many seconds, nearly every contact infects.
 _AT_ONCE = 60.0
 # R0 for which one introduction says little: it neither dies at once, nor often takes off.
@@ -88,6 +93,7 @@ def doubts_about_outcomes(model: Model, *outcomes: Outcome) -> list[str]:
 def doubts_about_disease(model: Model, r0: float, people: Population) -> list[str]:
     """``r0`` is what the disease amounts to among ``people``."""
     doubts = implausible_r0(model, r0) + preset_doubts(model) + site_doubts(people, model)
+    doubts += _vaccine_doubts(model, people)
     if model.r0 and model.beta and (even := math.log(2) / model.beta) < _AT_ONCE:
         doubts.append(
             f"The transmission rate is so large that it means nothing: for an R0 of {r0:.3g}, "
@@ -97,6 +103,25 @@ def doubts_about_disease(model: Model, r0: float, people: Population) -> list[st
             "the sensors missed."
         )
     return doubts
+
+
+def _vaccine_doubts(model: Model, people: Population) -> list[str]:
+    listed = people.vaccinated is not None
+    if model.vaccinated and model.vaccine_take is None:
+        return [
+            "The vaccine is taken to make everyone who had it immune, which none does. Give "
+            "--vaccine-take."
+        ]
+    if model.vaccinated is not None:
+        return ["--vaccinated replaces the roster's column on vaccination."] * listed
+    if model.vaccine_take is None:
+        return [
+            "The roster says who is vaccinated, but that is not used. If the vaccine is against "
+            "this disease, give --vaccine-take."
+        ] * listed
+    return [
+        "Nobody is taken to be vaccinated. Give --vaccinated, or a roster with that column."
+    ] * (not listed)
 
 
 def notes_about_disease(model: Model, r0: float) -> list[str]:
@@ -116,6 +141,8 @@ def doubts_about_recording(
     a stay."""
     places, term = tuple(experiment.model.stay), experiment.model.from_outside
     clock, doubts = network.schedule, []
+    if network.like:
+        return [_BY_BETA] * (experiment.model.r0 is None and bool(experiment.model.beta))
     if clock.period is None:
         return [
             "With --period none, outbreaks start at a random time and are cut off when the "
@@ -214,7 +241,8 @@ def validation_doubts(cells: Sequence[Cell]) -> list[str]:
 def repeating_hides_risk(workspace: Workspace) -> bool:
     """Whether the study repeats a recording that is short enough for that to matter."""
     clock = workspace.network.schedule
-    return bool(clock.period and not workspace.recipe.extend and clock.span_seconds < _LONG)
+    repeats = clock.period and not (workspace.recipe.extend or workspace.network.like)
+    return bool(repeats and clock.span_seconds < _LONG)
 
 
 def repeating_doubts(repeated: Outcome | None, extended: Outcome | None) -> list[str]:

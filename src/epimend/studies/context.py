@@ -80,7 +80,9 @@ def inherit(asked: Arguments, network: ContactNetwork, model: Model, mends: bool
     """Fill in what was not ``asked`` from the context of the model's fit, if it has one."""
     if not (context := model.fitted.get("context")):
         return Inherited()
-    same_sample = context.get("participants") == network.population.participants.sum()
+    same_sample = (
+        not network.like and context.get("participants") == network.population.participants.sum()
+    )
     says_who = any(asked.get(name) is not None for name in WHO)
     taken, fitted, own = [], [], []
     for name in _SETTINGS:

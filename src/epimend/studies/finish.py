@@ -21,6 +21,7 @@ from .assumptions import (
     disease_assumptions,
     doubt_assumptions,
     missing_text,
+    site_assumptions,
     time_assumptions,
 )
 from .caveats import doubts_about_disease, doubts_about_recording
@@ -59,7 +60,9 @@ def finish(kind: type[_Result], plan: Plan, found: Findings, **figures: Any) -> 
     if strength := found.strength:
         figures = {"r0": strength.r0, "generation_seconds": strength.generation_seconds} | figures
         if detailed:
-            figures["mixing"] = ContactMatrices.of(plan.workspace.recorded(0, 0), strength.mixing)
+            figures["mixing"] = ContactMatrices.of(
+                network if network.like else plan.workspace.recorded(0, 0), strength.mixing
+            )
     first = [*model.fitted.get("failures", ()), *found.failures]
     warn_caller(warnings := [*first, *_warnings(plan, found)])
     source = network.provenance.adding([*plan.notes, *found.notes, *calendar.notes], warnings)
@@ -72,7 +75,7 @@ def finish(kind: type[_Result], plan: Plan, found: Findings, **figures: Any) -> 
         notes=source.notes,
         warnings=tuple(dict.fromkeys((*first, *source.warnings))),
         data=DataSummary.of(plan.workspace, plan.mends),
-        overview=Overview.of(network) if detailed else None,
+        overview=Overview.of(network) if detailed and not network.like else None,
     )
     return repeatable(result, plan.asked)
 
@@ -119,7 +122,7 @@ def _assumptions(plan: Plan, found: Findings) -> dict[str, str]:
         networks = [space.network for space in plan.workspaces]
         lines["Missing"] = missing_text(networks, plan.asked.ends("missing_activity"))
     if found.experiment:
-        lines |= disease_assumptions(found.experiment)
+        lines |= disease_assumptions(found.experiment, plan.workspace.people)
     lines |= found.assumptions
     if plan.mends:
         lines |= time_assumptions(plan.workspace)
@@ -128,4 +131,6 @@ def _assumptions(plan: Plan, found: Findings) -> dict[str, str]:
     clock = plan.workspace.network.schedule
     lines.setdefault("Period", _WEEKLY if plan.experiment.week.holds else clock.period_text())
     lines |= {"Schedule": clock.windows_text(), "Seed": str(found.seed)} | found.assumptions
+    if plan.workspace.network.like:
+        lines |= site_assumptions(plan.workspace, plan.experiment.week)
     return {name: text for name, text in lines.items() if text is not None}

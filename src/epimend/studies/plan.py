@@ -9,9 +9,15 @@ from typing import NamedTuple
 
 from ..base.arguments import Arguments
 from ..base.errors import InputError
-from ..base.options import DEFAULT_METHOD
+from ..base.options import DEFAULT_METHOD, EFFORT, LARGE, MENDING
 from ..base.units import DAY, WEEK, format_duration
-from ..epidemics.disease import disease_of, first_case_candidates, term_of
+from ..epidemics.disease import (
+    disease_of,
+    first_case_candidates,
+    immune_by_person,
+    term_of,
+    vaccinated_by_person,
+)
 from ..epidemics.engines import choose_engine
 from ..epidemics.measures import Measure, check_measures, follows_weekdays, with_dates_settled
 from ..epidemics.models import SI, Model, changed, check_model, is_endemic
@@ -25,6 +31,7 @@ from ..inference.workspace import Workspace
 from ..network.calendar import Week
 from ..network.contacts import ContactNetwork, require_network
 from ..network.missing import add_missing
+from ..network.population import SURROGATE
 from ..surrogates.recipe import Recipe
 from ..surrogates.reconstruction import recipe_for, week_for
 from ..surrogates.shares import unrecorded_ends
@@ -34,6 +41,7 @@ from .context import inherit, other_people
 from .scenarios import measures_from
 
 _DEFAULT_DURATION = 180 * DAY
+_FOR_SITES = MENDING | {"bootstrap": EFFORT["bootstrap"]}
 
 
 class Effort(NamedTuple):
@@ -81,7 +89,10 @@ def plan_study(
 
     Any ``options`` are scenarios to set beside the measures in force.
     """
-    inherited = inherit(asked, require_network(network), check_model(model), not as_is)
+    as_is = as_is and not require_network(network, or_site=True).like
+    inherited = inherit(
+        asked, require_network(network, or_site=True), check_model(model), not as_is
+    )
     try:
         plan = _planned(
             asked, network, model, detail, _scenarios(asked, model, options), usual, as_is
@@ -128,8 +139,15 @@ def _planned(
 ) -> Plan:
     *smaller, network = _populations(asked, network)
     experiment = experiment_on(
-        network, model, detail, scenarios, asked.get("engine", "event"), asked.get("large", 0.2)
+        network,
+        model,
+        detail,
+        scenarios,
+        asked.get("engine", "event"),
+        _large(asked, network, model),
     )
+    if network.like and "extend" not in asked:  # A question that otherwise never mends.
+        asked.update({name: x.default for name, x in _FOR_SITES.items()})
     if as_is and "extend" in asked:
         _refuse_mending(asked)
     new_days = None if as_is else extension(asked["extend"], network, experiment.infectious_seconds)
@@ -153,6 +171,18 @@ def _planned(
     )
 
 
+def _large(asked: Arguments, network: ContactNetwork, model: Model) -> float:
+    """Unless it is stated, it is a share of those whom a vaccine, or a preset, leaves at risk.
+
+    Otherwise a well vaccinated school could have no large outbreak at all.
+    """
+    people, large = network.population, asked.get("large", LARGE)
+    protects = vaccinated_by_person(people, model).any() or "immune" in model.from_preset
+    if "large" not in asked.unstated or not protects:
+        return float(large)
+    return max(round(large * (1 - immune_by_person(people, model).mean()), 3), 1 / len(people))
+
+
 def _populations(asked: Arguments, sample: ContactNetwork) -> list[ContactNetwork]:
     """The sample with its missing people listed, from the fewest to the most."""
     return [
@@ -172,6 +202,9 @@ def experiment_on(
 ) -> Experiment:
     """Check a disease and its measures against the network, and fill in what they leave open."""
     model, clock = check_model(model), network.schedule
+    if network.like:
+        people = network.population
+        network = replace(network, population=people.with_status(people.missing, SURROGATE))
     if model.common_source is not None and not model.common_source_cases:
         raise InputError(
             "--common-source needs the number that it infects: give --common-source-cases, or "
@@ -192,7 +225,7 @@ def experiment_on(
     term = term_of(model.calendar, clock, 0.0, 1.0)
     disease_of(network.population, model, 1.0, term)
     for measures in scenarios:
-        measures_of(network, measures, 1.0, 0.0, term, model.calendar)
+        measures_of(network, measures, 1.0, 0.0, term, model)
     check_site(network, model, scenarios)
     check_horizon(model, clock.period, measures=bool(scenarios))
     if is_endemic(model) and detail.transmissions:
@@ -232,7 +265,7 @@ def _calendar(
     new_days: float | None,
 ) -> Week:
     term, period = bool(experiment.model.term), network.schedule.period
-    if not (term or new_days or experiment.scenarios or open_days is not None):
+    if not (term or new_days or experiment.scenarios or open_days is not None or network.like):
         return Week()
     week = week_for(network, open_days, term=term, new_days=bool(new_days))
     if week.holds and period is None:

@@ -39,29 +39,29 @@ class Question:
 
 _FLU = "contacts.csv --roster people.csv --disease seasonal-influenza"
 _TERM = "--open-days Mon-Fri --term 2024-10-01:2025-02-28"
-_MENDS = "WHO MENDING DISEASE TERM runs reconstructions"
+_MENDS = "LIKE WHO MENDING DISEASE TERM runs reconstructions"
 _WORDS, _COMMANDS = "epimend.report.text", "epimend.cli.questions"
 _QUESTIONS = (
     Question(
         "estimate",
         "Outbreak risk in the sample and in the whole population.",
-        f"contacts measures {_MENDS} bootstrap self_check engine large transmissions",
-        "roster population disease r0 extend open_days term introductions out",
+        f"contacts? measures {_MENDS} bootstrap self_check engine large transmissions",
+        "like roster population disease vaccinated open_days term introductions out",
         f"{_FLU} --extend auto {_TERM} --introductions 1/w --out risk",
         f"{_WORDS}.risk:estimate_summary",
     ),
     Question(
         "compare",
         "Compare measures on the whole population.",
-        f"contacts MEASURES {_MENDS} bootstrap self_check large",
-        "scenarios roster disease r0 extend open_days term introductions out",
+        f"contacts? MEASURES {_MENDS} bootstrap self_check large",
+        "scenarios like roster disease extend open_days term introductions out",
         f"{_FLU} --scenarios plans.toml {_TERM} --introductions 1/w --out options",
         f"{_WORDS}.scenarios:comparison_summary",
     ),
     Question(
         "fit",
         "Fit R0 and introductions to real cases. Later studies take the result as --disease DIR.",
-        f"contacts CASES measures {_MENDS}",
+        f"contacts? CASES measures {_MENDS}",
         "cases detected roster disease open_days term closed outside out",
         f"{_FLU} --cases cases.csv {_TERM} --outside town.csv --out fitted",
         f"{_WORDS}.fits:fit_summary",
@@ -70,7 +70,7 @@ _QUESTIONS = (
     Question(
         "simulate",
         "An epidemic on the file as it is, without the missing people.",
-        "contacts DISEASE TERM open_days measures runs engine DETAIL",
+        "contacts? LIKE population DISEASE TERM open_days measures runs engine DETAIL",
         "disease r0 beta infectious_period open_days term introductions measures out",
         "contacts.csv --beta 0.0004/s --infectious-period 3d",
         f"{_WORDS}.risk:simulation_summary",
@@ -78,7 +78,7 @@ _QUESTIONS = (
     Question(
         "threshold",
         "The SIS phase diagram and epidemic threshold.",
-        "contacts WHO MENDING runs replicates engine",
+        "contacts? LIKE WHO MENDING runs replicates engine",
         "roster population infectious_period beta extend open_days out",
         "contacts.csv --roster people.csv --infectious-period 3d",
         f"{_WORDS}.rates:threshold_summary",

@@ -56,7 +56,8 @@ class Overview:
 class DataSummary:
     """What a study was given. ``shape`` is "contacts", "totals" or "diary", ``unworn`` is the share
     of time with sensors off, and ``surrogates`` counts people who came already reconstructed.
-    ``mended`` names the gaps that the study filled."""
+    ``mended`` names the gaps that the study filled. A site with no sensors has the kind that it is
+    ``like``, and the recording that its contacts are ``borrowed_from``."""
 
     shape: str
     people: int
@@ -67,6 +68,8 @@ class DataSummary:
     seconds: float
     unworn: float
     mended: tuple[str, ...]
+    like: str | None = None
+    borrowed_from: str | None = None
 
     @classmethod
     def of(cls, workspace: Workspace, mends: bool) -> DataSummary:
@@ -89,6 +92,8 @@ class DataSummary:
             float(network.schedule.span_seconds),
             unworn_share(network) if network.wear and not network.reconstructed else 0.0,
             tuple(name for name, found in gaps.items() if found and mends),
+            (network.like.kind or "a recording") if network.like else None,
+            network.like.credit if network.like else None,
         )
 
 
@@ -152,7 +157,7 @@ class ContactMatrices:
     def of(cls, recorded: ContactNetwork, mended: Mixing | None) -> ContactMatrices | None:
         """A network that is already reconstructed has nothing but its mended side."""
         own = "mended" if recorded.reconstructed else "observed"
-        found = {"mended": mended} | {own: mixing_of(recorded)}
+        found = {"mended": mended} | ({} if recorded.like else {own: mixing_of(recorded)})
         sides = {
             side: ContactMatrix(*x) for side in ("observed", "mended") if (x := found.get(side))
         }

@@ -35,7 +35,8 @@ class Risk(NamedTuple):
 
 def assess(plan: Plan) -> Risk:
     with Runner(plan.asked.running) as runner:
-        risk = _mended(runner, plan) if plan.mends else _as_is(runner, plan)
+        work = _site if plan.workspace.network.like else _mended if plan.mends else _as_is
+        risk = work(runner, plan)
     last = risk.analyses[-1]
     risk.findings.experiment, risk.findings.strength = last.experiment, last.strength
     risk.findings.assumptions["Measures"] = "; ".join(map(str, last.experiment.in_force)) or None
@@ -48,6 +49,18 @@ def _as_is(runner: Runner, plan: Plan) -> Risk:
     analysis = analyse_as_is(runner, plan.workspace, plan.experiment, plan.effort.runs)
     warnings = doubts_about_outcomes(analysis.experiment.model, analysis.outcome())
     return Risk(Findings(runner.seed, warnings=warnings), [analysis])
+
+
+def _site(runner: Runner, plan: Plan) -> Risk:
+    """It has no sample to stand beside the answer, and none to check it on."""
+    analysis = analyse(runner, plan.workspace, plan.experiment, plan.doubt, *plan.effort)
+    warnings = analysis.troubles + doubts_about_outcomes(
+        analysis.experiment.model, analysis.outcome()
+    )
+    method = f"{plan.effort.runs} runs over {plan.effort.reconstructions} drawn sites"
+    return Risk(
+        Findings(runner.seed, warnings=warnings, assumptions={"Method": method}), [analysis]
+    )
 
 
 def _mended(runner: Runner, plan: Plan) -> Risk:

@@ -12,13 +12,14 @@ from ..base.arguments import Arguments, documented
 from ..base.errors import InputError
 from ..base.options import DEFAULT_METHOD, option
 from ..base.seeds import resolve_seed, stream
-from ..base.units import Duration
+from ..base.units import Duration, parse_weekdays
 from ..network.calendar import Week, named, week_of
 from ..network.contacts import ContactNetwork, noting
 from ..network.missing import NOBODY_MISSING, add_missing
 from ..network.observation import marking_additions, on_site_for_contacts
 from ..network.provenance import warn_caller
 from ..network.wear import SYSTEM, Wear
+from .like.stage import MONDAY, WholeSite
 from .people import MissingPeople
 from .places import check_places
 from .presence import PeopleOnSite, TimelinesOnSite, TimeOnSite
@@ -33,6 +34,8 @@ from .untimed.timelines import UnknownTimes
 
 def with_times(sample: ContactNetwork, recipe: Recipe, rng: np.random.Generator) -> ContactNetwork:
     """The sample as recorded, with timelines drawn if it has none. No other gap is filled."""
+    if sample.like:  # It has nothing as recorded, so everything is drawn.
+        return WholeSite(sample, recipe)(sample, rng)
     for stage in (Unreported(sample, recipe), TimelinesOnSite(UnknownTimes(sample, recipe))):
         if stage.needed:
             sample = stage(sample, rng)
@@ -47,6 +50,9 @@ class Reconstructor:
             raise InputError(
                 "this network is already reconstructed; simulate it, or start from the sample"
             )
+        if sample.like:
+            self._for_site(sample, recipe)
+            return
         if not sample.totals:
             sample = on_site_for_contacts(sample)
         timed = with_times(sample, recipe, stream(0, "timelines"))
@@ -58,7 +64,20 @@ class Reconstructor:
             named = TimelinesOnSite(NamedOthers(diaries))
             order = [diaries, times, PeopleOnSite(self.people), named, self._time]
         order.append(UnrecordedContact(timed, recipe))
-        self.sample, self.stages = sample, [stage for stage in order if stage.needed]
+        self.sample = sample
+        self.stages: list[Stage] = [stage for stage in order if stage.needed]
+
+    def _for_site(self, site: ContactNetwork, recipe: Recipe) -> None:
+        """One stage draws its people, their times and any further weeks."""
+        self.people, self._time = (
+            MissingPeople(site, replace(recipe, people=False)),
+            TimeOnSite(site, recipe),
+        )
+        self.sample, self.stages = site, [WholeSite(site, recipe)]
+        if any(recipe.unrecorded or ()):
+            self.stages.append(
+                UnrecordedContact(with_times(site, recipe, stream(0, "timelines")), recipe)
+            )
 
     @property
     def time(self) -> MissingTime:
@@ -80,6 +99,9 @@ class Reconstructor:
 
 def week_for(sample: ContactNetwork, open_days: str | Sequence[str] | None, **uses: bool) -> Week:
     """``week_of`` for any sample. Totals get timelines first, on the open days if they can."""
+    if sample.like:  # Its contacts are drawn on the open days, in whole weeks.
+        stated = None if open_days is None else parse_weekdays(open_days, "--open-days")
+        return Week(stated or sample.like.profile.open_days, MONDAY, stated=bool(stated))
     week = week_of(with_times(sample, Recipe(), stream(0, "timelines")), open_days, **uses)
     if sample.totals and week.stated:
         timed = with_times(sample, Recipe(open_days=week.open_days), stream(0, "timelines"))
@@ -102,6 +124,11 @@ def recipe_for(
     if len(shares) > 1 and not option("unrecorded", asked.owner).ranged:
         raise InputError(f"{asked.owner} takes one value for --unrecorded, and not a range")
     groups, ends = check_places(places, sample.population), asked.ends("missing_activity")
+    if sample.like and (ends or asked["method"] != DEFAULT_METHOD):
+        flag = "--missing-activity" if ends else "--method"
+        raise InputError(
+            f"{flag} sets the missing people against participants, and --like has none"
+        )
     if ends and asked["method"] != DEFAULT_METHOD:
         raise InputError(f"--missing-activity needs the method {DEFAULT_METHOD}")
     if ends and not 0.05 <= ends[0] <= ends[-1] <= 20:
@@ -145,7 +172,9 @@ def reconstruct(
     )
     week = Week() if open_days is None else week_for(sample, open_days)
     recipe = recipe_for(sample, asked, week, extension(extend, sample, 0.0), places)
-    if week.stated and not (recipe.extend or recipe.places or sample.wear or sample.totals):
+    if week.stated and not (
+        recipe.extend or recipe.places or sample.wear or sample.totals or sample.like
+    ):
         raise InputError("--open-days says which new days have contacts, so it needs --extend")
     builder = Reconstructor(sample, recipe)
     whole = builder(stream(seed, "reconstruct", 0))
@@ -153,7 +182,9 @@ def reconstruct(
         f"{whole.population.surrogates.sum()} missing people have surrogate contacts "
         f"(method {recipe.method}, seed {seed})."
     )
-    if builder.stages and not builder.people.needed:
+    if sample.like:
+        note = f"All {len(sample.population)} people have surrogate contacts (seed {seed})."
+    elif builder.stages and not builder.people.needed:
         note = f"Nobody is known to be missing. Surrogate contacts were drawn with seed {seed}."
     doubts = builder.warnings() if builder.stages else [NOBODY_MISSING]
     if week.closes:
@@ -164,7 +195,7 @@ def reconstruct(
     warn_caller(doubts)
     if sample.totals:  # No contact was observed at its time, so all are marked as surrogates.
         whole = replace(whole, wear=Wear(np.array([SYSTEM]), np.array([0]), np.array([0]), True))
-    elif any(recipe.unrecorded or ()):
+    elif any(recipe.unrecorded or ()) and not sample.like:
         whole = marking_additions(whole, sample)
     ranged = len(unrecorded_ends(unrecorded, sample.population)) > 1
     middle = ["One network cannot show a range, so it has the middle of --unrecorded."] * ranged

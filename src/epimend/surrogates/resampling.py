@@ -12,7 +12,14 @@ from ..base.arguments import documented
 from ..base.arrays import Floats, Ints, Mask, apportion, offsets_of
 from ..base.errors import InputError, check_choice, check_count, check_share
 from ..base.seeds import resolve_seed, stream
-from ..network.contacts import ContactNetwork, hiding, noting, require_times, sum_by_person
+from ..network.contacts import (
+    ContactNetwork,
+    hiding,
+    noting,
+    require_network,
+    require_times,
+    sum_by_person,
+)
 from ..network.population import Population
 from .losing_time import between, run_of_days, switched_off_outside, with_unworn_days
 from .shares import Shares, UnrecordedValue, exact_shares, shares_text
@@ -82,6 +89,7 @@ def resample(
     Hidden people become missing people, and a group that ``drop`` does not name loses nobody.
     Unrecorded time goes in random meetings, each being all of one pair's contacts on one day.
     """
+    require_network(network)
     seed, lost = resolve_seed(seed), exact_shares(unrecorded, network.population)
     gaps = Gaps(0.0 if drop is None else drop, by, unworn, keep_days, lost)
     if drop is None and unrecorded is None and not gaps.in_time:

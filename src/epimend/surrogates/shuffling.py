@@ -10,7 +10,14 @@ from ..base.arguments import checked, documented
 from ..base.arrays import offsets_of
 from ..base.errors import InputError, ReconstructionError
 from ..base.seeds import resolve_seed, stream
-from ..network.contacts import ContactNetwork, noting, pair_keys, require_times, with_links
+from ..network.contacts import (
+    ContactNetwork,
+    noting,
+    pair_keys,
+    require_network,
+    require_times,
+    with_links,
+)
 from ..network.statistics import links_among
 from .paper.timeline_builders import Alternating, subsets
 
@@ -25,6 +32,7 @@ def shuffle(network: ContactNetwork, *, kind: str, seed: int | None = None) -> C
       matrices and the activity timeline.
     - "cm-time" is "cm" and then "time": it keeps the link-density matrix.
     """
+    require_network(network)
     kind = checked("kind", kind, "shuffle")
     require_times(network, "shuffling")
     seed = resolve_seed(seed)

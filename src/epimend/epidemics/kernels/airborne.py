@@ -54,7 +54,7 @@ def plan_air(
         at_risk = world.person[mate]["immune_until"] <= time < world.deadline[mate]
         if not (at_risk and is_in_with(rooms, mate, person, time)):
             continue
-        chance = chance_of(disease, measures, world, run, case, mate, time)[0]
+        chance = chance_of(disease, measures, world, run, case, mate, time, False)[0]
         if measures is not None:
             chance *= through_ventilation(measures, run, person, time)
         if draw < chance:

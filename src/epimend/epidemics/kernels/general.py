@@ -56,6 +56,8 @@ from .world import (
 _NEVER = math.inf
 # Names the common source's draws, apart from those of any measure.
 _SOURCE_DRAWS = 2**30
+# After so many immune people in a row, everyone is taken to be, and a first case is one of them.
+_SEED_TRIES = 5000
 
 
 class _Effect(NamedTuple):
@@ -297,9 +299,13 @@ def _one_run(
 
 
 @inline
-def _seed(candidates: Ints, first_cases: int, world: World, run: Run) -> None:
+def _seed(candidates: Ints, first_cases: int, disease: Disease, world: World, run: Run) -> None:
     for _ in range(first_cases):
         person = draw_first_case(candidates, world.deadline, world.outside)
+        for _ in range(_SEED_TRIES * disease.seeds_spare_immune):
+            if not immune_before(disease, run, person, 0):
+                break
+            person = draw_first_case(candidates, world.deadline, world.outside)
         world.deadline[person] = -1.0
         schedule(world, run.start, SEED, person, 0)
 
@@ -337,7 +343,7 @@ def run_general(
         run = Run(run_key, start, start + disease.horizon)
         counts[ABSENCES], counts[NEXT_CASE], counts[FIRST_CASE] = 0, 0, log.offsets[number]
         world.tallies[START] = start
-        _seed(candidates, first_cases, world, run)
+        _seed(candidates, first_cases, disease, world, run)
         _plan_import(disease, world, run, start)
         _plan_source(disease, world, run)
         open_stays(world.stays, measures, world, run)

@@ -8,7 +8,7 @@ from ...base.accelerate import inline, subroutine
 from ...base.draws import below, substream, uniform
 from .absences import off_by_rota
 from .finding import takes_part
-from .stays import stay_at
+from .stays import own_key, stay_at
 from .world import (
     MASKS,
     MIXING,
@@ -18,9 +18,13 @@ from .world import (
     Measures,
     Run,
     World,
+    draw_for,
     in_force,
     next_switch,
 )
+
+# Names a draw, apart from those of any measure.
+_FAILED_DOSE = 2**30 + 2
 
 
 @subroutine
@@ -78,6 +82,23 @@ def vaccine_factors(
     return susceptibility, infectiousness, symptoms
 
 
+@subroutine
+def is_vaccinated(measures: Measures, world: World, run: Run, person: int, now: float) -> bool:
+    """Before the run, or by a measure. It shares its draw with ``immune_before``."""
+    key, share = (
+        own_key(run.key, stay_at(world.stays, person, now).occupant),
+        measures.vaccinated[person],
+    )
+    protected = share * measures.take
+    # Of those whom no vaccine made immune, some had one that failed.
+    if (
+        draw_for(key, 1, person) < protected
+        or draw_for(key, _FAILED_DOSE, person) * (1 - protected) < share - protected
+    ):
+        return True
+    return bool(vaccine_factors(measures, world, run, person, now)[0] < 1)
+
+
 @inline
 def _through_masks(
     measures: Measures, world: World, run: Run, source: int, target: int, time: float
@@ -107,9 +128,12 @@ def through_ventilation(measures: Measures, run: Run, person: int, time: float) 
 
 @inline
 def let_through(
-    measures: Measures, world: World, run: Run, source: int, target: int, time: float
+    measures: Measures, world: World, run: Run, source: int, target: int, time: float, close: bool
 ) -> tuple[float, float]:
-    """The share of attempts that measures on both routes let through, and when that may change."""
+    """The share of attempts that all but ventilation let through, and when that may change.
+
+    Keeping groups apart stops only ``close`` contact, and not the air that they share.
+    """
     chance, change = vaccine_factors(measures, world, run, target, time)[0], math.inf
     chance *= _through_masks(measures, world, run, source, target, time)
     for k in range(measures.first[VACCINATION], measures.first[MASKS + 1]):
@@ -117,7 +141,7 @@ def let_through(
     for k in range(measures.first[MIXING], measures.first[MIXING + 1]):
         apart = measures.group[source] != measures.group[target]
         aimed = max(measures.unit[k, source], measures.unit[k, target]) >= 0
-        if apart and aimed and in_force(measures.rules[k], run, time):
+        if close and apart and aimed and in_force(measures.rules[k], run, time):
             chance *= measures.rules[k]["share"]
     if measures.first[ROTA] < measures.first[ROTA + 1]:
         for person in (source, target):

@@ -10,6 +10,7 @@ from .attempts import cover_of, locate
 from .cases import TESTS
 from .contact_index import Index, partner_of, step_of
 from .finding import isolate, sensitivity, takes_part
+from .protection import is_vaccinated
 from .stays import stay_at, stay_before
 from .world import (
     CLOSURE,
@@ -48,7 +49,8 @@ def _report(measures: Measures, world: World, run: Run, k: int, person: int, now
         for place in range(measures.units[k, unit], measures.units[k, unit + 1]):
             member = measures.members[k, place]
             world.waits[k, measures.group[member] if rule["by_group"] else unit, REPORTED] = 0
-            send_home(measures, world, run, member, now, now + rule["length"])
+            if not (rule["spares"] and is_vaccinated(measures, world, run, member, now)):
+                send_home(measures, world, run, member, now, now + rule["length"])
 
 
 @subroutine
@@ -147,5 +149,6 @@ def trace_contacts(
             close
             and measures.unit[k, partner] >= 0
             and draw_for(key, person, partner) < rule["share"]
+            and not (rule["spares"] and is_vaccinated(measures, world, run, partner, now))
         ):
             isolate(measures, world, run, partner, now, now + rule["length"])

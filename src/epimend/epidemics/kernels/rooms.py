@@ -19,14 +19,15 @@ from .attempts import lap_of
 # One person. Their room is ``members[first:first + mates + 1]``, in which they have the place
 # ``rank``. Their spells on site are ``spells[low:high]``, and last ``total`` in one period.
 ROOMMATE = np.dtype(
-    [("rate", "f8"), ("total", "f8")]
+    [("rate", "f8"), ("in_room", "f8"), ("total", "f8")]
     + [(x, "i8") for x in ("first", "mates", "rank", "low", "high")]
 )
 OPENS, CLOSES, BEFORE = range(3)
 
 
 class Rooms(NamedTuple):
-    """Times are in steps. A person's ``rate`` is that of attempts on all their mates together.
+    """Times are in steps. A person's ``rate`` is that of all their attempts. The share ``in_room``
+    of those falls on their mates, and the rest on anyone at the site.
 
     A spell has the times at which it OPENS and CLOSES, and the room time BEFORE it.
     """
@@ -82,7 +83,11 @@ def is_in_with(rooms: Rooms, mate: int, person: int, time: float) -> bool:
 
 @inline
 def mate_of(rooms: Rooms, person: int, chance: float) -> int:
-    """One of their group mates, from a uniform draw."""
+    """Whom an attempt falls on, from a uniform draw."""
     row = rooms.person[person]
-    rank = int(chance * row["mates"])
+    if chance >= row["in_room"]:
+        others = len(rooms.members) - 1
+        place = min(int((chance - row["in_room"]) / (1 - row["in_room"]) * others), others - 1)
+        return int(rooms.members[place + (place >= row["first"] + row["rank"])])
+    rank = min(int(chance / row["in_room"] * row["mates"]), row["mates"] - 1)
     return int(rooms.members[row["first"] + rank + (rank >= row["rank"])])

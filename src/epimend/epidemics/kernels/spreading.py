@@ -142,6 +142,7 @@ def chance_of(
     case: Any,
     target: int,
     time: float,
+    close: bool,
 ) -> tuple[float, float]:
     """That an attempt gets past all that is known in advance, and when that may next change."""
     stay, early = stay_at(world.stays, target, time), time < case["symptoms"]
@@ -151,7 +152,7 @@ def chance_of(
     chance *= case["early"] if early else case["late"]
     change = min(case["symptoms"] if early else math.inf, reopens, stay.leaves)
     if measures is not None:
-        passed, switch = let_through(measures, world, run, case["person"], target, time)
+        passed, switch = let_through(measures, world, run, case["person"], target, time, close)
         chance, change = chance * passed, min(change, switch)
     return chance, change
 
@@ -193,7 +194,7 @@ def offer(
         )
         while max(time, free) < closes:
             if time >= free:
-                chance, change = chance_of(disease, measures, world, run, case, partner, time)
+                chance, change = chance_of(disease, measures, world, run, case, partner, time, True)
                 if uniform(state) < chance:
                     break
                 free = time if chance > 0 else change

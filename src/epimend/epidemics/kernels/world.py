@@ -68,6 +68,7 @@ class Disease(NamedTuple):
     alike: bool
     susceptibility: Floats
     immune: Floats
+    seeds_spare_immune: bool
     infectiousness: Floats
     dispersion: float
     early_infectiousness: float
@@ -88,7 +89,7 @@ def _record(floats: str, whole: str = "") -> np.dtype[Any]:
 RULE = _record(
     "start end share delay length cycle least susceptibility infectiousness symptoms "
     "early_sensitivity sensitivity silent_sensitivity false_positives",
-    "count low high by_group by_weekday",
+    "count low high by_group by_weekday spares",
 )
 PERSON = _record("immune_until away_until isolated_until traced", "episodes case absence")
 # A case that leaves its place counts as ``recovered`` then. It infects nobody after ``until``.
@@ -107,6 +108,7 @@ class Measures(NamedTuple):
     if it does not apply to them. ``members`` and ``units`` list each unit's people. ``monday`` is a
     time at which a week begins, and ``open_before`` counts the open days of one period, from that
     day on. ``certain`` says that nobody susceptible is ever sent home, and nobody comes back ill.
+    ``vaccinated`` has each person's chance of an earlier dose, which works with chance ``take``.
     """
 
     rules: Records
@@ -121,6 +123,8 @@ class Measures(NamedTuple):
     open_before: Floats
     certain: bool
     term: Term
+    vaccinated: Floats
+    take: float
 
 
 class Run(NamedTuple):

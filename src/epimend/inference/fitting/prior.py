@@ -86,7 +86,7 @@ class Strengths(NamedTuple):
             return cls(Scale(low.r0 or ends[0], high.r0 or ends[0], True).at(_POINTS), 0 * _POINTS)
         betas, drawn = Scale(low.beta, high.beta, True).at(_POINTS), rates.exposures(experiment)
         by_contact = np.array([drawn.weights @ -np.expm1(-x * drawn.doses) for x in betas])
-        r0 = by_contact / (1 - (low.airborne or 0.0))
+        r0 = by_contact / (1 - low.through_air)
         r0[[0, -1]] = low.r0, high.r0  # Exactly, so that an end that was reached shows as such.
         return cls(r0, betas)
 

@@ -155,11 +155,15 @@ def _counted(
 
 
 def _beta_error(
-    workspace: Workspace, whole: ContactNetwork, experiment: Experiment, rng: np.random.Generator
+    workspace: Workspace,
+    whole: ContactNetwork,
+    experiment: Experiment,
+    rng: np.random.Generator,
+    number: int,
 ) -> float:
     """In logs: how far the β for one R0 is off, were ``whole`` the truth and others took part."""
     try:
-        again = recorded_again(workspace, whole, rng)(rng)
+        again = recorded_again(workspace, whole, rng, number)(rng)
         true, found = (experiment.at_r0_on([x], rng).model.beta for x in (whole, again))
     except (ReconstructionError, OutOfReach):
         return math.nan
@@ -195,5 +199,5 @@ def simulate_terms(workspace: Workspace, job: Job) -> Terms | None:
         *_counted(found, whole.population.group, job, rng),
         np.array(strengths),
         np.array(block_runs),
-        np.array([_beta_error(workspace, whole, middle, rng) if mended else 0.0]),
+        np.array([_beta_error(workspace, whole, middle, rng, job.number) if mended else 0.0]),
     )

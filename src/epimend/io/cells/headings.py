@@ -206,7 +206,7 @@ def _combined_column(table: Table, role: str, name: str, flag: str) -> int:
     if role in ("i", "j", "id"):
         return _id_column(table, name, flag)
     own_name = name.casefold() in map(str.casefold, table.header or ())
-    if "+" not in name or own_name or role not in ("group", "cases", "value"):
+    if "+" not in name or own_name or role not in ("group", "cases", "value", "people"):
         return column_number(table, name, flag)
     columns = [column_number(table, part.strip(), flag) for part in name.split("+")]
     if role == "group":

@@ -17,6 +17,11 @@ def _parsed(cells: pl.Series, meanings: dict[str, bool]) -> pl.Series:
     return words.replace_strict(meanings, default=None, return_dtype=pl.Boolean)
 
 
+def yes_or_no(cells: pl.Series) -> pl.Series:
+    """Null where a cell is neither."""
+    return _parsed(cells, _ANSWERS)
+
+
 def marks_participants(cells: pl.Series, took_part: pl.Series) -> bool:
     """Whether a column is yes or no throughout, and yes for everyone who has contacts."""
     answers = _parsed(cells, _ANSWERS | _STATES)

@@ -9,7 +9,7 @@ import polars as pl
 
 from ...base.arrays import Ints
 from ...base.errors import InputError, check_choice
-from ...network.contacts import ContactNetwork, require_times
+from ...network.contacts import ContactNetwork, require_network, require_times
 from ...network.observation import parts_of
 from ...network.schedule import Schedule
 
@@ -31,6 +31,7 @@ def to_frame(network: ContactNetwork, kind: str = "polars") -> Any:
     Args:
         kind: "polars" or "pandas".
     """
+    require_network(network)
     check_choice(kind, ("polars", "pandas"), "kind of frame")
     require_times(network, "a frame of contacts")
     people, lines = network.population, parts_of(network)
@@ -86,6 +87,7 @@ def to_networkx(network: ContactNetwork) -> Any:
     contact, and ``contacts``, their number, which totals lack. Shortest paths take a weight as a
     distance, so give them ``weight="length"``. That is 1 / ``weight``, so strong ties are near.
     """
+    require_network(network)
     try:
         import networkx
     except ImportError:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -59,6 +60,18 @@ def build_population(
     labels = list(status)
     named = [groups.get(label, NO_GROUP) for label in labels]
     population, index = Population.of(labels, named, list(status.values()), complete=complete)
+    if roster and isinstance(roster.vaccinated, InputError):
+        ledger.notes.append(
+            "The roster's column on vaccination could not be read, so it is not used."
+        )
+    elif roster and isinstance(roster.vaccinated, list):
+        known, usual = (
+            dict(zip(roster.labels, roster.vaccinated, strict=True)),
+            np.mean(roster.vaccinated),
+        )
+        population = replace(
+            population, vaccinated=np.array([known.get(x, usual) for x in population.labels])
+        )
     if rows.reporters is not None:  # The roster may add some who had nobody to report.
         rows.reporters = population.participants[index[: len(rows.labels)]]
     return population, index[: len(rows.labels)]

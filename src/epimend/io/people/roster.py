@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from ...base.errors import InputError
@@ -23,10 +24,12 @@ from ..side.table import TOTALS, SideTable, load_rows
 from ..tables.table import LINE, Expectation, Table
 from .badges import find_badges, prefer_wearers
 from .spells import PRESENT, WEAR, join_times_of_day
+from .vaccination import vaccinated_shares, vaccination_columns
 
 _FLAG = "--roster-columns"
 # What the user can give. A badge without an id is the id.
-ROSTER_ROLES = {"badge": BADGE_NAMES, **ROSTER_NAMES}
+GRADE_NAMES = ("year", "yeargroup", "grade", "gradelevel")
+ROSTER_ROLES = {"badge": BADGE_NAMES, **ROSTER_NAMES, "vaccinated": ("vaccinated",)}
 _WHERE = "--roster-where"
 _LEFT = ("inactive", "left", "leaver", "withdrawn", "transferred", "former", "graduated")
 _PRESENCE = ("present_from", "present_to")
@@ -37,7 +40,8 @@ class Roster:
     """One entry for each row. A column that the roster lacks is None.
 
     ``spells`` has its ``wear`` and ``present`` times. ``presence_by_name`` says that only the
-    names of columns showed the latter.
+    names of columns showed the latter. A column of who is ``vaccinated`` that cannot be read leaves
+    its error, since most studies do not need it.
     """
 
     name: str
@@ -49,6 +53,8 @@ class Roster:
     spells: dict[str, SideTable]
     badges: list[str] | None
     presence_by_name: bool
+    grades: list[str] | None = None
+    vaccinated: list[float] | InputError | None = None
 
     @property
     def wearers(self) -> dict[str, str]:
@@ -58,8 +64,17 @@ class Roster:
 
     def keep(self, wanted: list[bool]) -> int:
         """Keep some rows, and return the number of the others."""
-        for name in ("places", "labels", "groups", "participated", "surrogate", "badges"):
-            if (values := getattr(self, name)) is not None:
+        for name in (
+            "places",
+            "labels",
+            "groups",
+            "participated",
+            "surrogate",
+            "badges",
+            "grades",
+            "vaccinated",
+        ):
+            if isinstance(values := getattr(self, name), list):
                 setattr(self, name, list(compress(values, wanted)))
         return wanted.count(False)
 
@@ -137,7 +152,28 @@ def read_roster(
         spells,
         rows[str(roles["badge"])].to_list() if "badge" in roles else None,
         by_name,
+        next(
+            (
+                rows[str(k)].to_list()
+                for k, x in enumerate(table.header or ())
+                if plain(x) in GRADE_NAMES
+            ),
+            None,
+        ),
+        _vaccinated(table, rows, roles),
     )
+
+
+def _vaccinated(
+    table: Table, rows: pl.DataFrame, roles: dict[str, int]
+) -> list[float] | InputError | None:
+    columns = [roles["vaccinated"]] if "vaccinated" in roles else vaccination_columns(table)
+    if len(columns) != 1:
+        return None
+    try:
+        return vaccinated_shares(table, rows, columns[0], np.ones(rows.height)).tolist()
+    except InputError as error:
+        return error
 
 
 def _with_doubtful_header(
@@ -213,6 +249,7 @@ def _find_roles(
         if role not in roles and timed:
             roles[role] = timed[0]
     rest = [k for k in rest if k not in roles.values()]
+    rest = [k for k in rest if k not in vaccination_columns(table)]
     guessed = [k for k in rest if marks_participants(cells[k], took_part)][:1]
     if not {"participated", "missing"} & roles.keys() and guessed:
         if positional or plain(header[guessed[0]]) in ("participant", "sensor", "status", "badge"):
@@ -264,7 +301,7 @@ def _with_years(
     """Class A of year 1 is not class A of year 2. One with a name of its own may mix years."""
     header, group = table.header or [], rows[str(roles["group"])]
     spare = (k for k in range(len(header)) if k not in roles.values())
-    for k in (k for k in spare if plain(header[k]) in ("year", "yeargroup", "grade", "gradelevel")):
+    for k in (k for k in spare if plain(header[k]) in GRADE_NAMES):
         joined = joined_groups([k, roles["group"]])
         if rows[str(k)].n_unique() > 1 and rows.select(joined).n_unique() > group.n_unique():
             name = f"{header[k]}+{header[roles['group']]}"

@@ -54,7 +54,10 @@ class Chart:
 def charts_of(result: Result) -> Iterator[Chart]:
     match result:
         case Simulation():
-            yield from _outcomes({"As recorded": result.overall}, lead=True)
+            yield from _outcomes(
+                {_WHOLE if result.data and result.data.like else "As recorded": result.overall},
+                lead=True,
+            )
             yield from _sensitivity(result.sensitivity)
         case Estimate():
             yield from _steps(result.steps)

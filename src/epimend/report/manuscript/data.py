@@ -6,6 +6,7 @@ from ...base.options import DEFAULT_METHOD
 from ...base.units import format_duration
 from ...io.datasets import DATASETS
 from ...studies.result import DataSummary, Result
+from ...surrogates.like.kinds import KINDS
 from ...surrogates.priors import PUBLIC
 from .references import cite, cite_data, public_data_in
 
@@ -25,6 +26,11 @@ _TIES = (
     "that allows for absence and for ties that were never seen. Each new meeting copied an "
     "observed one."
 )
+_SITE = (
+    "Pairs within and between groups were ranked by their activity and by circles of friends, and "
+    "were given that recording's distribution of contact times in that order. The times of "
+    "contacts were drawn in bursts, following its daily rhythm."
+)
 _STAND_IN = (
     "Each missing person took after a participant of their group. The density of links within and "
     "between groups was estimated by empirical Bayes, and each surrogate link copied the timeline "
@@ -34,6 +40,13 @@ _STAND_IN = (
 
 def data_paragraph(result: Result) -> list[str]:
     found = []
+    if (data := result.data) and data.like:
+        source, place = KINDS.get(data.like, ("", ""))
+        whose = f"{place} {cite_data([source])}" if source else "another site"
+        return [
+            f"No contacts were recorded among the {data.people:,} people, in {data.groups} "
+            f"groups. They were modelled on a recording of {whose}."
+        ]
     if data := result.data:
         groups = f" in {data.groups} groups" * (data.groups > 1)
         who = f"Nobody was known to be missing among the {data.people:,} people{groups}."
@@ -83,6 +96,8 @@ def mending_paragraph(result: Result) -> list[str]:
     """Only the gaps that this study filled."""
     if not (data := result.data):
         return []
+    if data.like:
+        return [_SITE]
     found = [_TIMES[data.shape]] if data.shape in _TIMES else []
     if "unworn time" in data.mended:
         found.append("Contacts were imputed for the time when sensors were off.")

@@ -67,7 +67,12 @@ def _intervals(result: Result, outcome: Outcome) -> list[str]:
     if not (outcome.mean_size_interval or outcome.prevalence_interval):
         return ["No intervals were computed."]
     found = []
-    if result.parameters.get("method") and (replicates := result.parameters.get("bootstrap")):
+    if result.data and result.data.like and result.parameters.get("bootstrap"):
+        found.append(
+            "90% intervals come from repeating the analysis with each other public recording as "
+            "the model of the site."
+        )
+    elif result.parameters.get("method") and (replicates := result.parameters.get("bootstrap")):
         found.append(
             f"90% intervals come from a parametric bootstrap with {replicates} replicates. In "
             "each, a reconstruction served as the true population, was recorded with the study's "

@@ -20,6 +20,14 @@ DATA_WORKS = {
 PRESET_WORKS = {
     "seasonal-influenza": ("endo2021within", "cori2012estimating", "lau2010viral"),
     "influenza": ("gemmetto2014mitigation",),
+    "measles": ("cdc2021epidemiology", "guerra2017basic", "riley1978airborne"),
+    "norovirus": (
+        "steele2020characterizing",
+        "lee2013incubation",
+        "devasia2015association",
+        "miura2018estimating",
+        "simmons2013duration",
+    ),
     "covid-19": ("contreras2022impact",),
 }
 SOFTWARE = "epimend"

@@ -50,7 +50,7 @@ class Summary:
     """A result in words. A report opens with the ``question``, ``disease`` and ``options``.
 
     After the ``answer`` it says how ``sure`` that is, and which ``unknowns`` would change it.
-    A ``failure`` that undoes the answer comes before all else.
+    A ``caution`` about the whole answer comes before all else.
     """
 
     title: str
@@ -61,11 +61,11 @@ class Summary:
     options: Mapping[str, Sequence[str]] = field(default_factory=dict)
     sure: Sequence[str] = ()
     unknowns: Sequence[str] = ()
-    failure: str = ""
+    caution: str = ""
 
     @property
     def headline(self) -> str:
-        return sentences(self.failure, self.disease, self.answer)
+        return sentences(self.caution, self.disease, self.answer)
 
     @property
     def all_tables(self) -> list[TextTable]:

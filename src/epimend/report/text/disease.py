@@ -51,7 +51,10 @@ def disease_sentence(result: DiseaseResult) -> str:
         strength = f"a transmission rate that here amounts to {strength},"
     if math.isfinite(result.generation_seconds):
         strength += f" and a generation time of {format_duration(result.generation_seconds, 2)}"
-    return f"The disease is {disease_name(result)}, with {strength.rstrip(',')}."
+    text = f"The disease is {disease_name(result)}, with {strength.rstrip(',')}."
+    if vaccinated := result.assumptions.get("Vaccinated"):
+        text += f" It is taken that {vaccinated.split(',')[0]} are vaccinated."
+    return text
 
 
 def fit_failure(result: Result) -> str:

@@ -27,6 +27,8 @@ QUANTITIES = {
     "unrecorded": ("Unrecorded share", "Share of contact time that was not recorded"),
     "generation_time": ("Generation time", "Generation time, in days"),
     "immune": ("Immune share", "Share of people who are immune"),
+    "airborne_site": ("Site-wide air", "Share of R0 that passes through the whole site's air"),
+    "vaccinated": ("Vaccinated", "Share of people who are vaccinated"),
     "dispersion": ("Dispersion", "Dispersion k: lower is more superspreading"),
 }
 _NAMES = {
@@ -49,7 +51,7 @@ def _shown(variation: Variation, quantity: str) -> str:
         return " and ".join(dict.fromkeys(percent(x, 0) for x in value))
     if quantity == "generation_time":
         return format_duration(value, 2)
-    if quantity in ("airborne", "immune"):
+    if quantity in ("airborne", "immune", "airborne_site", "vaccinated"):
         return percent(value, 0)
     return f"{value * WEEK:.2g}" if quantity == "introductions" else f"{value:.3g}"
 

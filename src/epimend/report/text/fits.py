@@ -98,6 +98,7 @@ def _rests_on(fit: Fit) -> str:
         else usual
         for name, (label, _, shown, usual) in _ASSUMED.items()
         if name in fixed
+        and not (name == "airborne" and model.get("airborne_site"))
         and not (name == "immune" and not model["immune"] and strength_name(fit) == "R0")
     ]
     if not taken:

@@ -41,7 +41,10 @@ def how_sure(result: DiseaseResult, outcome: Outcome, check: SelfCheck | None = 
     if not (outcome.mean_size_interval or outcome.prevalence_interval):
         lead = "No ranges were worked out for these figures, so take them as rough."
     else:
-        causes = ["what the study happened to record"] * bool(result.parameters.get("bootstrap"))
+        site = result.data and result.data.like
+        causes = [
+            "how kinds of site differ" if site else "what the study happened to record"
+        ] * bool(result.parameters.get("bootstrap"))
         causes += ["the doubt in the fit"] * bool(model.get("draws"))
         causes += ["the ranges that were stated"] * bool(
             model.get("r0_range") or model.get("airborne_range") or "Ranges" in result.assumptions
@@ -81,7 +84,12 @@ def what_would_change_it(result: DiseaseResult) -> list[str]:
             "They can change the answer, so fit again with a range for each."
         ] * bool(fixed)
     missing = result.assumptions.get("Missing", "nobody") != "nobody"
-    if missing and not settings.get("missing_activity") and "Timing" not in result.assumptions:
+    if result.data and result.data.like:
+        found.append(
+            "People here were taken to mix as they did at the recorded site. A sensor study of "
+            "your own would show whether they do."
+        )
+    elif missing and not settings.get("missing_activity") and "Timing" not in result.assumptions:
         found.append(
             "People who did not take part were taken to be as sociable as those who did. If they "
             "are more so, the result moves (--missing-activity)."
@@ -91,7 +99,11 @@ def what_would_change_it(result: DiseaseResult) -> list[str]:
             "All close contact was taken to be where the sensors could record it. Contact in a "
             "yard, a canteen or a bus would join groups that seem apart (--unrecorded)."
         )
-    if model.get("airborne") is None and model["infectious_period"]:
+    if (
+        model.get("airborne") is None
+        and model.get("airborne_site") is None
+        and model["infectious_period"]
+    ):
         found.append(
             "Nothing was taken to pass through the air of a shared room. If it does, tracing "
             "contacts misses more cases, and ventilation becomes an option (--airborne)."

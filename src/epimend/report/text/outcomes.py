@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...base.units import format_duration
+from ...epidemics.outbreaks import largest_small
 from ...inference.outcome import GroupRisk, Outcome
 from ...studies.caveats import dies_out
 from ...studies.result import Result
@@ -203,6 +204,19 @@ def _main_sentence(model: Mapping[str, Any], outcome: Outcome, where: str) -> st
         return (
             f"{where}, none of {outcome.runs:,} simulated outbreaks reached more than "
             f"{100 * outcome.large:g}% of people."
+        )
+    if model.get("vaccinated") or model.get(
+        "vaccine_take"
+    ):  # Shares are then small, and hide much.
+        low, high = (
+            f"{x * outcome.people:.0f}" for x in outcome.mean_large_size_interval or (0, 0)
+        )
+        return (
+            f"{where}, the chance that an introduction grows to more than "
+            f"{largest_small(outcome.large, outcome.people)} cases is "
+            f"{likely(outcome, 'p_large')}, and such an outbreak infects about "
+            f"{outcome.mean_large_size * outcome.people:.0f} people"
+            f"{f' (likely {low} to {high})' * (low != high)}."
         )
     return (
         f"{where}, the chance that an introduction grows into a large outbreak "

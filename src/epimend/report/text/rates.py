@@ -18,14 +18,18 @@ def threshold_summary(result: Threshold) -> Summary:
             " to ".join(map(_rate, curve.beta_c_interval or ())) or NOTHING,
             _rate(curve.beta_c_propagator),
         ]
-        for k in range(len(result.sample))
+        for k in range(len(result.population or result.sample))
         for name, curves in curves_of(result).items()
         for curve in [curves[k]]
     ]
     header = ["Infectious for", "Among", "Threshold", "90% interval", "Mean field"]
+    borrowed = bool(result.data and result.data.like)
+    left_out = (
+        "how much sites differ, which is far more" if borrowed else "who happened to take part"
+    )
     note = (
-        "Thresholds are values of beta, per second of contact. The interval leaves out who "
-        "happened to take part. The mean-field (infection propagator) value is a lower bound."
+        "Thresholds are values of beta, per second of contact. The interval leaves out "
+        f"{left_out}. The mean-field (infection propagator) value is a lower bound."
     )
     main = (result.population or result.sample)[0]
     answer = (
@@ -37,12 +41,14 @@ def threshold_summary(result: Threshold) -> Summary:
     )
     if not result.population:
         answer += "This takes the people on record as the whole population."
-    elif np.isfinite(ratio := result.sample[0].beta_c / main.beta_c):
+    elif result.sample and np.isfinite(ratio := result.sample[0].beta_c / main.beta_c):
         answer += f"The sample alone would have put that threshold {ratio:.1f} times as high."
-    else:
+    elif not borrowed:
         answer += "No comparison with the sample alone is possible."
     return Summary(
-        "Epidemic threshold", answer, [TextTable("SIS threshold", header, rows, note, Place.ANSWER)]
+        "Epidemic threshold",
+        answer.strip(),
+        [TextTable("SIS threshold", header, rows, note, Place.ANSWER)],
     )
 
 

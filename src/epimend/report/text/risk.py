@@ -30,6 +30,8 @@ AT_MIDDLE = "Everyone, at the middle"
 
 
 def simulation_summary(result: Simulation) -> Summary:
+    if result.data and result.data.like:
+        return _site_summary(result, result)
     columns = {"As recorded": result.overall}
     left_out = result.parameters["people_left_out"]
     scope = (
@@ -60,6 +62,8 @@ def shown_outcomes(result: Estimate) -> dict[str, Outcome]:
 
     The sample is simulated at the middle of any doubt, so the population is shown there too.
     """
+    if not result.sample.people:
+        return {"Whole population": result.population.overall}
     shown = outcomes_of(result) | {"Sample": result.baseline}
     found = {"Sample": result.baseline} | (
         {AT_MIDDLE: result.population} if result.population.average else {}
@@ -69,7 +73,25 @@ def shown_outcomes(result: Estimate) -> dict[str, Outcome]:
     }
 
 
+def _site_summary(result: Estimate | Simulation, whole: Outcome) -> Summary:
+    """For a site with no sensors, which has no sample to stand beside it."""
+    columns, where = {"Everyone": whole.overall}, f"Among all {whole.people} people"
+    where += ", with the measures in force" * bool(result.parameters.get("measures"))
+    risks = replace(outcome_table("Outbreak risk", columns), place=Place.ANSWER)
+    return Summary(
+        "Outbreak risk at a site with no sensors",
+        sentences(risk_sentence(result, whole.overall, where), term_hint(result)),
+        [risks, *sensitivity_tables(result), *group_tables(columns)],
+        question=f"What happens among all {whole.people} people {occasion(result, whole)}?",
+        disease=disease_sentence(result),
+        sure=how_sure(result, whole),
+        unknowns=what_would_change_it(result),
+    )
+
+
 def estimate_summary(result: Estimate) -> Summary:
+    if not result.sample.people:
+        return _site_summary(result, result.population)
     by_r0, whole = result.parameters["model"]["r0"] is not None, result.population
     risks = outcome_table("Outbreak risk", shown_outcomes(result))
     same = "R0" if result.sample_calibrated else "transmission rate"

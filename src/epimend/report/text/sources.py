@@ -20,6 +20,9 @@ _LABELS = {
     "infectious_period": "Infectious",
     "asymptomatic": "Share without symptoms",
     "asymptomatic_infectiousness": "  their infectiousness",
+    "immune": "Share immune",
+    "airborne_site": "Share of R0 through the site's air",
+    "vaccine_take": "Chance that the vaccine takes",
 }
 
 
@@ -35,9 +38,14 @@ def preset_tables(result: Result) -> list[TextTable]:
     if not isinstance(model, dict) or model.get("preset") not in PRESETS:
         return []
     values, source = dict(model), PRESETS[model["preset"]].source
-    values["r0"] = model["r0_range"] or model["r0"]
+    values |= {
+        x: model.get(f"{x}_range") or model.get(x) or None
+        for x in ("r0", "immune", "airborne_site", "vaccine_take")
+    }
     if model["presymptomatic_period"] is None:
         values["presymptomatic_infectiousness"] = None
+    if not (model["asymptomatic"] or model.get("asymptomatic_by_group")):
+        values["asymptomatic_infectiousness"] = None
     origins = dict.fromkeys(model["from_preset"], f"{source.split(',')[0]} et al.")
     origins |= {k: x for k, x in PRESETS[model["preset"]].origins.items() if k in origins}
     origins |= (

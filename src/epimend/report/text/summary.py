@@ -29,11 +29,20 @@ def plain_summary(result: Result) -> Summary:
     return Summary(result.kind.capitalize(), about, [TextTable("", ["Figure", "Value"], rows)])
 
 
+def _borrowed(result: Result) -> str:
+    if not (result.data and result.data.like):
+        return ""
+    return (
+        "No contacts were recorded here, so they are modelled on those of "
+        f"{result.data.borrowed_from}."
+    )
+
+
 def summary_of(result: Result) -> Summary:
     summary = resolve_name(question_of(result.kind).words)(result)
     return replace(
         summary,
-        failure=fit_failure(result),
+        caution=sentences(fit_failure(result), _borrowed(result)),
         answer=sentences(summary.answer, replay_sentence(result)),
         tables=[*summary.tables, *preset_tables(result)],
     )

@@ -10,7 +10,7 @@ from typing import Any, Unpack
 
 from ...base.arguments import Arguments, documented
 from ...base.errors import InputError
-from ...base.options import DEFAULT_METHOD, NO_NEW_DAYS
+from ...base.options import DEFAULT_METHOD, LARGE, NO_NEW_DAYS
 from ...base.units import Duration
 from ...epidemics.measures import Measure, by_kind
 from ...epidemics.models import Model
@@ -52,12 +52,12 @@ class Effect(Outcome):
     ``detection_cases``.
     """
 
-    cases_averted: float
-    cases_averted_se: float
-    cases_averted_interval: Interval | None
-    person_days_lost: float
-    person_days_lost_se: float
-    person_days_lost_interval: Interval | None
+    cases_averted: float = math.nan
+    cases_averted_se: float = math.nan
+    cases_averted_interval: Interval | None = None
+    person_days_lost: float = math.nan
+    person_days_lost_se: float = math.nan
+    person_days_lost_interval: Interval | None = None
     open_days_lost: float = math.nan
     open_days_lost_se: float = math.nan
     open_days_lost_interval: Interval | None = None
@@ -98,12 +98,12 @@ class Difference:
 
     scenario: str
     against: str
-    cases_averted: float
-    cases_averted_se: float
-    cases_averted_interval: Interval | None
-    person_days_lost: float
-    person_days_lost_se: float
-    person_days_lost_interval: Interval | None
+    cases_averted: float = math.nan
+    cases_averted_se: float = math.nan
+    cases_averted_interval: Interval | None = None
+    person_days_lost: float = math.nan
+    person_days_lost_se: float = math.nan
+    person_days_lost_interval: Interval | None = None
     open_days_lost: float = math.nan
     open_days_lost_se: float = math.nan
     open_days_lost_interval: Interval | None = None
@@ -176,7 +176,7 @@ def compare(
     reconstructions: int | None = None,
     bootstrap: int = 40,
     self_check: bool = True,
-    large: float = 0.2,
+    large: float = LARGE,
     measures: Measure | Sequence[Measure] | Mapping[str, Any] | None = None,
     **running: Unpack[Running],
 ) -> Comparison:
@@ -192,7 +192,7 @@ def compare(
     options = {str(name): x for name, x in scenarios.items()}
     if options.pop(NO_MEASURES, ()) or not options:
         raise InputError(f"the name {NO_MEASURES!r} is kept for the baseline; choose another")
-    detail, as_is = Detail(True, _CURVES_KEPT), require_network(sample).reconstructed
+    detail, as_is = Detail(True, _CURVES_KEPT), require_network(sample, or_site=True).reconstructed
     plan = plan_study(
         asked, sample, model, detail, [*options.values()], usual=Effort(_RUNS), as_is=as_is
     )
@@ -204,7 +204,9 @@ def compare(
 
     people = plan.workspace.network.population
     sides = {"population": [analysis.outcome_as(Effect, k) for k in range(len(named))]}
-    if baselines is None:
+    if sample.like:
+        sides["sample"] = [Effect(people=0, runs=0, large=plan.experiment.large)] * len(named)
+    elif baselines is None:
         sides["sample"] = sides["population"]
         found.warnings.append(_ONE_RECONSTRUCTION)
     else:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.arguments import Arguments, documented
 from ...base.errors import InputError
-from ...base.options import DEFAULT_METHOD, NO_NEW_DAYS, WHO
+from ...base.options import DEFAULT_METHOD, LARGE, NO_NEW_DAYS, WHO
 from ...base.units import Duration
 from ...epidemics.measures import Measure
 from ...epidemics.models import Model
@@ -35,6 +35,8 @@ AT_R0, WITH_CLOSED_DAYS = "Sample at this R0", "Sample with closed days"
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Estimate(DiseaseResult):
     """``sample`` is the participants alone, and ``population`` is everyone.
+
+    A site with no sensors has a ``sample`` of no people, and no ``steps``.
 
     For an uncertain population, ``ends`` has the smallest and the largest, and ``population`` is
     the largest. ``communities`` lists any that served in place of group labels. Only the demo
@@ -72,7 +74,7 @@ def outcomes_of(result: Estimate) -> dict[str, Outcome]:
     own = {AT_R0: result.sample_calibrated} if result.sample_calibrated else {}
     closed = result.sample_with_closed_days
     return {
-        "Sample": result.sample,
+        **({"Sample": result.sample} if result.sample.people else {}),
         **({WITH_CLOSED_DAYS: closed} if closed else {}),
         **own,
         **(whole or {"Whole population": result.population}),
@@ -98,7 +100,7 @@ def estimate(
     bootstrap: int = 40,
     self_check: bool = True,
     engine: str = "auto",
-    large: float = 0.2,
+    large: float = LARGE,
     transmissions: bool = False,
     measures: Measure | Sequence[Measure] | Mapping[str, Any] | None = None,
     **running: Unpack[Running],
@@ -112,14 +114,18 @@ def estimate(
     plan = plan_study(asked, sample, model, Detail(True, CURVES_KEPT, transmissions))
     _require_a_gap(sample, plan)
     found, analyses, baselines, steps, check = assess(plan)
-    assert baselines is not None
     experiment, people = analyses[-1].experiment, plan.workspace.network.population
     ends = tuple(x.outcome() for x in analyses)
+    sides: dict[str, Any] = {"sample": Outcome(people=0, runs=0, large=experiment.large)}
+    if baselines:
+        sides = {
+            name: x and outcome_of(x, experiment, people) for name, x in baselines.shown().items()
+        }
     return finish(
         Estimate,
         plan,
         found,
-        **{name: x and outcome_of(x, experiment, people) for name, x in baselines.shown().items()},
+        **sides,
         population=ends[-1],
         ends=ends if len(ends) > 1 else (),
         steps=steps,

@@ -18,7 +18,7 @@ from ...base.plain import BULK
 from ...base.ranges import above_zero
 from ...base.units import DAY, Duration
 from ...epidemics.calendar import Calendar, time_hints
-from ...epidemics.disease import factors_by_person
+from ...epidemics.disease import immune_by_person
 from ...epidemics.measures import Measure
 from ...epidemics.model_checks import checked_source
 from ...epidemics.models import Model, changed, check_model, model_parameters
@@ -160,8 +160,13 @@ def _observed(plan: Plan, calendar: Calendar) -> tuple[Observed, dict[str, str]]
 def _figures(posterior: Posterior, model: Model, people: Population) -> dict[str, Any]:
     """Each median, with its interval."""
     values, found = posterior.values, dict[str, Any]()
-    own = factors_by_person(people, model.immune_by_group, "immunity", math.nan)
-    immune = np.nan_to_num(own).mean() + np.isnan(own).mean() * values.get("immune", model.immune)
+    names = [name for name in ("immune", "vaccinated") if name in values]
+    drawn = (
+        dict(zip(names, x, strict=True)) for x in zip(*map(values.__getitem__, names), strict=True)
+    )
+    immune = np.array(
+        [immune_by_person(people, changed(model, **x)).mean() for x in (drawn if names else [{}])]
+    )
     for name, draws in (values | {"effective_r": values["r0"] * (1 - immune)}).items():
         if name in Fit.__dataclass_fields__:
             found |= {name: float(np.median(draws)), f"{name}_interval": interval_of(draws)}

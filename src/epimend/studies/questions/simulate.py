@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from ...base.arguments import Arguments, documented
+from ...base.options import LARGE
 from ...epidemics.measures import Measure
 from ...epidemics.models import Model
 from ...epidemics.outbreaks import Detail
@@ -38,7 +39,7 @@ def simulate(
     *,
     runs: int | None = None,
     engine: str = "auto",
-    large: float = 0.2,
+    large: float = LARGE,
     curves: bool = False,
     transmissions: bool = False,
     open_days: str | Sequence[str] | None = None,
@@ -47,7 +48,7 @@ def simulate(
 ) -> Simulation:
     """Simulate epidemics among participants and surrogates. Missing people are left out."""
     asked = Arguments("simulate", locals())
-    require_times(require_network(network), "simulate")
+    require_times(require_network(network, or_site=True), "simulate")
     detail = Detail(curves, CURVES_KEPT * curves, transmissions)
     plan = plan_study(asked, network, model, detail, as_is=True)
     found, (analysis,), *_ = assess(plan)
@@ -56,7 +57,7 @@ def simulate(
             f"Sensors were off for about {unworn_share(network):.0%} of the time, which counts "
             "here as time without contact, so the risk is too low. Use estimate to fill it in."
         )
-    found.settings["people_left_out"] = int(network.population.missing.sum())
+    found.settings["people_left_out"] = 0 if network.like else int(network.population.missing.sum())
     found.assumptions["Runs"] = f"{plan.effort.runs}, on the {plan.experiment.engine} engine"
     outcome = vars(analysis.outcome())
     return finish(Simulation, plan, found, **outcome, sensitivity=analysis.variations)

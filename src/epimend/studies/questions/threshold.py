@@ -48,7 +48,7 @@ class Threshold(Result):
 
 def curves_of(result: Threshold) -> dict[str, tuple[PhaseCurve, ...]]:
     whole = {"Whole population": result.population} if result.population else {}
-    return {"Sample": result.sample, **whole}
+    return {"Sample": result.sample, **whole} if result.sample else whole
 
 
 def _rates(values: Rate | Sequence[Rate], what: str) -> list[float]:
@@ -81,7 +81,7 @@ def threshold(
     mus, betas = _rates(mu, "--mu"), None if beta is None else sorted(_rates(beta, "--beta"))
     each = max((runs or 64 * replicates) // replicates, LEAST_ENSEMBLE)
     asked["runs"] = each * replicates
-    as_is = require_network(sample).reconstructed
+    as_is = require_network(sample, or_site=True).reconstructed
     experiment_on(sample, SIS(0.0, max(mus)), Detail())  # The quickest must suit the data too.
     plan = plan_study(asked, sample, SIS(0.0, min(mus)), Detail(), as_is=as_is)
     workspace, recipe, week = plan.workspace, plan.workspace.recipe, plan.experiment.week
@@ -92,7 +92,7 @@ def threshold(
         effort: dict[str, Any] = {"runs": each, "replicates": replicates, "engine": asked["engine"]}
         draw = partial(phase_curves, runner, workspace, mus=mus, betas=betas, **effort)
         whole = draw(source=Source(True, week=week), phase="Whole population") if incomplete else ()
-        alone = draw(source=Source(False, week=week), phase="Sample")
+        alone = () if sample.like else draw(source=Source(False, week=week), phase="Sample")
 
     found = Findings(runner.seed, notes=[NOBODY_MISSING] * (not anyone))
     if plan.mends and repeating_hides_risk(workspace):

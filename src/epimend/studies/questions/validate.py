@@ -11,7 +11,7 @@ from typing import Unpack
 from ...base.arguments import Arguments, checked, documented
 from ...base.errors import InputError
 from ...base.option_kinds import flag_of
-from ...base.options import DEFAULT_METHOD
+from ...base.options import DEFAULT_METHOD, LARGE
 from ...base.plain import as_list
 from ...base.seeds import stream
 from ...epidemics.models import Model
@@ -53,7 +53,7 @@ def validate(
     runs: int | None = None,
     resamplings: int | None = None,
     engine: str = "auto",
-    large: float = 0.2,
+    large: float = LARGE,
     open_days: str | Sequence[str] | None = None,
     **running: Unpack[Running],
 ) -> Validation:

@@ -21,6 +21,7 @@ from ...execution.runner import Runner, Running
 from ...io.reader import read_contacts
 from ...network.contacts import ContactNetwork
 from ..diseases import disease_from
+from ..networks import network_from
 from ..questions.fit import Fit, fit
 from ..registry import QUESTIONS
 from ..result import DiseaseResult, Result
@@ -98,8 +99,8 @@ def tables_of(question: str) -> Mapping[str, Keywords]:
     takes = keywords_of(study)
     sections: dict[str, dict[str, Parameter]] = {}
     if set(NETWORKS) & set(takes):
-        contacts = _keys(Parameter.empty, contacts=str | Sequence[str])
-        sections["data"] = {**contacts, **keywords_of(read_contacts, "source")}
+        site = _keys(None, contacts=str | Sequence[str], like=str, like_roster=str, population=int)
+        sections["data"] = {**site, **keywords_of(read_contacts, "source")}
     if "model" in takes:
         sections["disease"] = {**_keys(None, preset=str, model=str), **keywords_of(Model)}
     if "model" in takes and issubclass(QUESTIONS[question].result, DiseaseResult):
@@ -176,6 +177,12 @@ def _checked(document: dict[str, Any], inputs: dict[str, str], folder: Path) -> 
         settings["scenarios"] = scenarios_from(document["scenarios"], inputs)
     reading = tables.get("data", {})
     contacts = reading.pop("contacts", [])
+    if "data" in tables and bool(contacts) == ("like" in reading):
+        raise InputError("[data] needs contacts, or for a site with no sensors like, but not both")
+    if "population" in reading and "like" not in reading:
+        raise SettingError("population belongs under [study]", "[data]", "population")
+    if "like" in reading and "population" in settings:
+        reading.setdefault("population", settings["population"])
     return StudyFile(
         question, [contacts] if isinstance(contacts, str) else contacts, reading, settings, fitting
     )
@@ -193,5 +200,7 @@ def read_study(path: Path) -> StudyFile:
 def run_study(path: str | os.PathLike[str], **running: Unpack[Running]) -> Result:
     """Do what a study file says. Its paths are relative to it, and ``seed`` overrides its own."""
     study = read_study(Path(path))
-    networks = [read_contacts(study.contacts, **study.reading)] if study.contacts else []
+    networks = (
+        [network_from(study.contacts, study.reading)] if study.contacts or study.reading else []
+    )
     return study(*networks, **running)

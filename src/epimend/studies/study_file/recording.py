@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from ...base.arguments import Arguments
@@ -11,6 +11,7 @@ from ...epidemics.calendar import outside_rows
 from ...epidemics.model_checks import OUTSIDE_READING
 from ...epidemics.models import Model
 from ...epidemics.presets import PRESETS
+from ...network.contacts import ContactNetwork
 from ..registry import QUESTIONS
 from ..result import Result
 from ..scenarios import scenario_tables
@@ -23,14 +24,17 @@ def study_keywords(study: Callable[..., Any]) -> Keywords:
     return keywords_of(study, *NETWORKS, "model", "scenarios")
 
 
-def data_table(arguments: Mapping[str, Any] | None) -> dict[str, Any]:
-    """From those of ``read_contacts``. Empty unless the network came straight from files."""
-    if arguments is None:
-        return {}
+def data_table(network: ContactNetwork) -> dict[str, Any]:
+    """Empty unless the network came straight from files."""
     from ...io.reader import read_contacts
+    from ..networks import site_keywords
 
+    if (arguments := site_keywords(network) if network.like else call_of(network)) is None:
+        return {}
     keywords = keywords_of(read_contacts)
     table = table_from(without_defaults(arguments, keywords), keywords)
+    if network.like:
+        return {name: x for name, x in arguments.items() if name not in keywords} | table
     sources = table.pop("source")
     return {
         "contacts": sources[0] if isinstance(sources, list) and len(sources) == 1 else sources
@@ -70,7 +74,7 @@ def study_tables(asked: Arguments, result: Result) -> dict[str, Any] | None:
         arguments["measures"] = scenario_tables({"": result.parameters["measures"]}).get("", {})
     document: dict[str, Any] = {"question": asked.owner}
     for network in filter(None, map(arguments.get, NETWORKS)):
-        document["data"] = data_table(call_of(network))
+        document["data"] = data_table(network)
     if model := arguments.get("model"):
         document["disease"] = disease_table(model)
     keywords = study_keywords(QUESTIONS[asked.owner].function)

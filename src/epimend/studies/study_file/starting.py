@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ...base.calls import FileName, call_of
+from ...base.calls import FileName
 from ...base.errors import InputError
 from ...base.plain import plain
 from ...base.units import DAY, WEEK, format_duration
@@ -47,10 +47,11 @@ def _found(network: ContactNetwork) -> list[str]:
     amount = f"{network.n_contacts:,} contacts, in ticks of {format_duration(clock.resolution)},"
     if network.totals:
         amount = f"amounts of contact for {network.n_links:,} pairs"
-    lines = comment(
-        f"Found: {people.participants.sum()} participants and {people.missing.sum()} missing "
-        f"people{groups}; {amount} over {format_duration(clock.span_seconds, 3)}."
+    found = (
+        f"{people.participants.sum()} participants and {people.missing.sum()} missing "
+        f"people{groups}; {amount} over {format_duration(clock.span_seconds, 3)}"
     )
+    lines = comment(f"Found: {f'{len(people)} people{groups}' if network.like else found}.")
     if people.has_groups and len(people.group_names) <= 20:
         lines += comment(f"Groups: {', '.join(people.group_names)}.")
     for lead, texts in (
@@ -117,6 +118,12 @@ def _study(
         given
     )
     chosen = without_defaults(given, keywords) | {"extend": given.get("extend") or "auto"}
+    if network.like:
+        return table_from(
+            without_defaults(given, keywords)
+            | {"extend": given.get("extend") if given.get("extend") != "auto" else None},
+            keywords,
+        )
     comments["extend"] = comment('Continue the recording with new days; "none" only repeats it.')
     unknown = not (given.get("open_days") or context)
     if unknown and chosen["extend"] != "none" and _closed_at_weekends(network):
@@ -146,12 +153,12 @@ def first_study(
     scenarios: Scenarios | None = None,
 ) -> str:
     """The text for a file at ``path``, from a network that was read straight from files."""
-    if not (data := data_table(call_of(network))):
+    if not (data := data_table(network)):
         raise InputError("a study file names its data, so give files and not standard input")
     who = {name: settings.get(name) for name in ("missing", "population", "participation")}
     if not any(isinstance(x, list) for x in who.values()):
         network = add_missing(network, **who)
-    comments = {"": comment(_HEAD.format(path.name)), "contacts": _found(network)}
+    comments = {"": comment(_HEAD.format(path.name)), next(iter(data)): _found(network)}
     context = disease_from(disease).fitted["context"] if names_fit(disease.get("preset")) else {}
     document = {
         "data": data,

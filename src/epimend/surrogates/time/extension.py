@@ -16,7 +16,7 @@ _LONGEST = 3650 * DAY
 def extension(value: Duration | None, sample: ContactNetwork, infectious: float) -> float | None:
     """Seconds up to which to make new days. ``infectious`` is how long a case transmits."""
     rule = value.strip().lower() if isinstance(value, str) else value
-    if rule is None or rule == "none":
+    if rule is None or rule == "none" or (rule == "auto" and sample.like):
         return None
     if rule == "auto":
         weeks = min(max(_AUTO_PERIODS * infectious / WEEK, _AUTO_WEEKS[0]), _AUTO_WEEKS[1])
