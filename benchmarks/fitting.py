@@ -125,11 +125,11 @@ def coverage() -> None:
 
 
 def _school(school: int, workers: int = 1) -> str:
-    from matsumoto import CALENDAR, MENDING, cases_of, sample_of
+    from matsumoto import CALENDAR, cases_of, site_of
 
     model, options = em.preset("seasonal-influenza", **CALENDAR), {"seed": 1, "workers": workers}
     try:
-        found = em.fit(sample_of(school), model, cases_of(school), **MENDING, **options)
+        found = em.fit(site_of(school), model, cases_of(school), **options)
     except em.EpimendError as error:
         return f"| {school} | | | | | Refused: {error} |"
     failed = [name for name, check in found.checks.items() if not check.reproduced]

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from common import in_parallel
 from matplotlib.figure import Figure
-from matsumoto import CALENDAR, MENDING, cases_of, sample_of, schools
+from matsumoto import CALENDAR, cases_of, schools, site_of
 from planning import plan_with_cases
 
 import epimend as em
@@ -33,11 +33,11 @@ SHOWN = {
 
 def season(school: int, r0: list[float] | None) -> tuple[int, np.ndarray, np.ndarray, float]:
     """Its pupils, the real features, those of simulated seasons, and the share caught inside."""
-    sample, flu = sample_of(school), em.preset("seasonal-influenza", r0=r0)
+    sample, flu = site_of(school), em.preset("seasonal-influenza", r0=r0)
     people = sample.population
     rate = ILL_FROM_OUTSIDE * len(people) / (1 - flu.asymptomatic) / (151 * 86400)
     model = em.preset("seasonal-influenza", introductions=rate, **CALENDAR)
-    plan = plan_with_cases(sample, model, **MENDING)
+    plan = plan_with_cases(sample, model)
     rows = read_cases(cases_of(school))
     seen = observed_cases(rows, people, model.calendar, reinfects=False, turnover=False)
     counting = CaseCounting.of(seen, people, model, model.calendar)
