@@ -91,3 +91,12 @@ def test_ctrl_c_between_two_files_leaves_neither_behind(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         write_files({Path("new/a"): b"1", Path("new/b"): b"2"}, force=False)
     assert {x.name: x.read_bytes() for x in Path("new").iterdir()} == {"a": b"1", "b": b"2"}
+
+
+def test_the_readmes_first_command_runs_and_may_share_its_folders_name_with_the_disease(undrawn):
+    readme = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
+    line = next(x for x in readme.splitlines() if x.startswith("epimend "))
+    quick = "--population 46 --runs 60 --reconstructions 2 --bootstrap 0 --workers 1"
+    done = run(f"{line.removeprefix('epimend ')} {quick}")
+    assert done.exit_code == 0, done.output
+    assert em.load_result("measles").parameters["model"]["vaccinated"] == 0.85

@@ -9,6 +9,8 @@ from scipy.optimize import brentq
 
 import epimend as em
 from epimend.inference.intervals import _interval_in_logs
+from epimend.inference.pooling import Pooled, Statistic
+from epimend.inference.sensitivity import Sensitivity
 from epimend.studies.networks import network_from
 
 pytestmark = pytest.mark.filterwarnings("ignore::epimend.EpimendWarning")
@@ -116,6 +118,14 @@ def test_an_interval_between_sites_is_a_factor():
     low, high = _interval_in_logs(50.0, 0.0, values, np.zeros(40), 3, 3)
     # Student's 95% point is 2.43 at 1 / (1/40 + 1/3) degrees of freedom.
     assert (50 / low, high / 50) == pytest.approx([np.exp(2.43 * 0.5)] * 2, rel=0.01)
+
+
+def test_a_sites_low_end_shrinks_in_proportion_and_never_passes_the_imports():
+    cases, imported = Statistic("cases"), Statistic("imported")
+    values = {cases: Pooled(80.0, 0.0), imported: Pooled(20.0, 0.0)}
+    found = Sensitivity(None, None, values, {}, in_logs=True)
+    assert [found._moved(cases, end, -40) for end in (30, 200)] == [15, 160]
+    assert found.widened({cases: (6, 200), imported: (17, 23)})[cases] == pytest.approx((17, 200))
 
 
 def test_a_term_says_what_it_borrowed_and_its_intervals_carry_other_sites(school, tmp_path):

@@ -55,7 +55,10 @@ class Flags(dict[str, Any]):
         """The files that no output may replace."""
         kinds = {name: x.kind for name, x in self.options.items() if name in self}
         names = [self[name] for name, kind in kinds.items() if kind.is_input or kind is TOML]
-        names += [Path(self["disease"]) / "result.json"] if self["disease"] else []
+        if self["disease"]:
+            from ..studies.diseases import names_fit
+
+            names += [Path(self["disease"]) / "result.json"] * names_fit(self["disease"])
         return [Path(name) for name in (*(self["contacts"] or ()), *names) if name != "-"]
 
 

@@ -227,10 +227,13 @@ def fit_summary(fit: Fit) -> Summary:
         f"How easily did {disease_name(fit)} spread among these people, and how often was it "
         "brought in? R is the number of people whom one case infects here."
     )
+    borrowed = fit.data and fit.data.like
+    sampling = "" if borrowed else ", for who happened to take part,"
+    known = "the borrowed contacts, and all else," if borrowed else "all else"
     sure = (
         "Each range in brackets is meant to hold the truth in nine fits out of ten. It allows for "
-        "chance in the outbreak, for who happened to take part, and for any ranges that were "
-        "stated. It takes all else as known. A fit describes the past, and is no forecast."
+        f"chance in the outbreak{sampling} and for any ranges that were stated. It takes {known} "
+        "as known. A fit describes the past, and is no forecast."
     )
     answer = _answer(fit)
     if reading := plain(fit.reading):

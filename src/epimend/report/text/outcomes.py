@@ -205,9 +205,8 @@ def _main_sentence(model: Mapping[str, Any], outcome: Outcome, where: str) -> st
             f"{where}, none of {outcome.runs:,} simulated outbreaks reached more than "
             f"{100 * outcome.large:g}% of people."
         )
-    if model.get("vaccinated") or model.get(
-        "vaccine_take"
-    ):  # Shares are then small, and hide much.
+    # With vaccination, a share of everyone looks small and hides much. With stays it is no count.
+    if (model.get("vaccinated") or model.get("vaccine_take")) and not model.get("stay"):
         low, high = (
             f"{x * outcome.people:.0f}" for x in outcome.mean_large_size_interval or (0, 0)
         )
