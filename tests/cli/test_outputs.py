@@ -95,7 +95,7 @@ def test_ctrl_c_between_two_files_leaves_neither_behind(monkeypatch):
 
 def test_the_readmes_first_command_runs_and_may_share_its_folders_name_with_the_disease(undrawn):
     readme = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
-    line = next(x for x in readme.splitlines() if x.startswith("epimend "))
+    line = next(x for x in readme.splitlines() if x.startswith("epimend estimate "))
     quick = "--population 46 --runs 60 --reconstructions 2 --bootstrap 0 --workers 1"
     done = run(f"{line.removeprefix('epimend ')} {quick}")
     assert done.exit_code == 0, done.output
