@@ -174,3 +174,8 @@ class DiseaseResult(Result):
     r0: float = np.nan
     generation_seconds: float = np.nan
     mixing: ContactMatrices | None = field(default=None, metadata=BULK)
+
+
+def has_no_sensors(result: Result) -> bool:
+    """Whether its contacts were borrowed from another site."""
+    return bool(result.data and result.data.like)

@@ -22,7 +22,14 @@ from ...studies.questions.reproduce import Reproduction
 from ...studies.questions.simulate import Simulation
 from ...studies.questions.threshold import Threshold, curves_of
 from ...studies.questions.validate import Validation
-from ...studies.result import MOST_GROUPS_DRAWN, ContactMatrices, DiseaseResult, Overview, Result
+from ...studies.result import (
+    MOST_GROUPS_DRAWN,
+    ContactMatrices,
+    DiseaseResult,
+    Overview,
+    Result,
+    has_no_sensors,
+)
 from ..sheets import sheets_of
 from ..text.blocks import Place
 from ..text.checks import gap_text
@@ -55,7 +62,7 @@ def charts_of(result: Result) -> Iterator[Chart]:
     match result:
         case Simulation():
             yield from _outcomes(
-                {_WHOLE if result.data and result.data.like else "As recorded": result.overall},
+                {_WHOLE if has_no_sensors(result) else "As recorded": result.overall},
                 lead=True,
             )
             yield from _sensitivity(result.sensitivity)

@@ -17,7 +17,7 @@ from ...studies.questions.fit import Fit
 from ...studies.questions.reproduce import Reproduction
 from ...studies.questions.threshold import Threshold
 from ...studies.questions.validate import Validation
-from ...studies.result import DiseaseResult, Result
+from ...studies.result import DiseaseResult, Result, has_no_sensors
 from ..text.checks import gap_text
 from ..text.disease import disease_sentence
 from ..text.scenarios import as_things_are
@@ -67,7 +67,7 @@ def _intervals(result: Result, outcome: Outcome) -> list[str]:
     if not (outcome.mean_size_interval or outcome.prevalence_interval):
         return ["No intervals were computed."]
     found = []
-    if result.data and result.data.like and result.parameters.get("bootstrap"):
+    if has_no_sensors(result) and result.parameters.get("bootstrap"):
         found.append(
             "90% intervals come from repeating the analysis with each other public recording as "
             "the model of the site."

@@ -10,6 +10,7 @@ from ...base.plain import plain
 from ...base.units import WEEK, format_duration
 from ...inference.fitting.checks import Check, interval_of
 from ...studies.questions.fit import Fit
+from ...studies.result import has_no_sensors
 from .blocks import (
     Place,
     Summary,
@@ -227,7 +228,7 @@ def fit_summary(fit: Fit) -> Summary:
         f"How easily did {disease_name(fit)} spread among these people, and how often was it "
         "brought in? R is the number of people whom one case infects here."
     )
-    borrowed = fit.data and fit.data.like
+    borrowed = has_no_sensors(fit)
     sampling = "" if borrowed else ", for who happened to take part,"
     known = "the borrowed contacts, and all else," if borrowed else "all else"
     sure = (

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...base.units import format_duration
 from ...inference.outcome import Outcome
 from ...inference.selfcheck import SelfCheck
-from ...studies.result import DiseaseResult
+from ...studies.result import DiseaseResult, has_no_sensors
 from .blocks import term_text
 from .checks import self_check_verdict
 
@@ -41,7 +41,7 @@ def how_sure(result: DiseaseResult, outcome: Outcome, check: SelfCheck | None = 
     if not (outcome.mean_size_interval or outcome.prevalence_interval):
         lead = "No ranges were worked out for these figures, so take them as rough."
     else:
-        site = result.data and result.data.like
+        site = has_no_sensors(result)
         causes = [
             "how kinds of site differ" if site else "what the study happened to record"
         ] * bool(result.parameters.get("bootstrap"))
@@ -84,7 +84,7 @@ def what_would_change_it(result: DiseaseResult) -> list[str]:
             "They can change the answer, so fit again with a range for each."
         ] * bool(fixed)
     missing = result.assumptions.get("Missing", "nobody") != "nobody"
-    if result.data and result.data.like:
+    if has_no_sensors(result):
         found.append(
             "People here were taken to mix as they did at the recorded site. A sensor study of "
             "your own would show whether they do."

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...base.units import format_duration
 from ...studies.questions.threshold import Threshold, curves_of
+from ...studies.result import has_no_sensors
 from .blocks import NOTHING, Place, Summary, TextTable
 
 
@@ -23,7 +24,7 @@ def threshold_summary(result: Threshold) -> Summary:
         for curve in [curves[k]]
     ]
     header = ["Infectious for", "Among", "Threshold", "90% interval", "Mean field"]
-    borrowed = bool(result.data and result.data.like)
+    borrowed = has_no_sensors(result)
     left_out = (
         "how much sites differ, which is far more" if borrowed else "who happened to take part"
     )

@@ -14,6 +14,7 @@ from ...inference.steps import CLOSED_DAYS, Step
 from ...studies.caveats import dies_out
 from ...studies.questions.estimate import AT_R0, WITH_CLOSED_DAYS, Estimate, outcomes_of
 from ...studies.questions.simulate import Simulation
+from ...studies.result import has_no_sensors
 from .blocks import Place, Summary, TextTable, percent, sentences
 from .checks import self_check_table
 from .disease import disease_sentence, term_hint
@@ -30,7 +31,7 @@ AT_MIDDLE = "Everyone, at the middle"
 
 
 def simulation_summary(result: Simulation) -> Summary:
-    if result.data and result.data.like:
+    if has_no_sensors(result):
         return _site_summary(result, result)
     columns = {"As recorded": result.overall}
     left_out = result.parameters["people_left_out"]
